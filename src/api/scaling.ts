@@ -39,6 +39,11 @@ export const scalingSchema = z.strictObject({
     .describe('How long a new pod takes to serve traffic. Auto headroom looks this far ahead.'),
   scaleUpLimit: rateLimit.optional().describe('Limits how fast each tier grows. Default: no limit.'),
   scaleDownLimit: rateLimit.optional().describe('Limits how fast each tier shrinks. Default: no limit.'),
+  incidentHold: duration({ least: '0s', most: '24h', example: '30m' })
+    .prefault('30m')
+    .describe(
+      'How long the last healthy counts are kept after load or CPU collapses, or errors rise, before the new level is accepted as normal. A missed SLA is never accepted.',
+    ),
   fallbackAfter: duration({ least: '0s', most: '24h', example: '5m' })
     .prefault('5m')
     .describe("How long a tier's rate must be unknown before its fallbackReplicas applies."),

@@ -45,7 +45,9 @@ const metrics = z.strictObject({
   observedResponseTime: z
     .boolean()
     .prefault(true)
-    .describe("Whether to correct the model with the first tier's latency histogram."),
+    .describe(
+      "Whether to read response times from the tiers' latency histograms. The first tier's is the end-to-end time.",
+    ),
 });
 
 const podResources = z.strictObject({
@@ -113,7 +115,15 @@ export const specSchema = z
         query: promql('PromQL that gives one number, in seconds: the mean, or the percentile if the SLA names one.'),
       })
       .optional()
-      .describe('The real end-to-end response time, by which the model is corrected.'),
+      .describe('The real end-to-end response time. It corrects the model, and is the evidence for each scale-down.'),
+    errorRatio: z
+      .strictObject({
+        query: promql('PromQL that gives one number: the share of user requests that fail, from 0 to 1.'),
+      })
+      .optional()
+      .describe(
+        'Failed requests. While they are well above their usual share, nothing is scaled down. Presets write it.',
+      ),
     freshness: z
       .strictObject({
         query: promql(

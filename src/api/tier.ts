@@ -46,6 +46,14 @@ export const tierSchema = z
       .strictObject({ query: promql("PromQL that gives one number: cores in use, summed over the tier's pods.") })
       .optional()
       .describe('CPU usage, from which the service demand is learned.'),
+    observedResponseTime: z
+      .strictObject({
+        query: promql('PromQL that gives one number, in seconds: the mean time of a call, its callees included.'),
+      })
+      .optional()
+      .describe(
+        "The tier's own response time, which shows which tier to grow when the SLA is missed. Presets write it.",
+      ),
     metricsName: z
       .string()
       .min(1)

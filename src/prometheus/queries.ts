@@ -6,8 +6,9 @@ import { PresetQueries } from './presets/preset.js';
 export interface Queries {
   arrivalRate: string | undefined;
   responseTime: string | undefined;
+  errorRatio: string | undefined;
   freshness: { query: string; maxAge: Seconds } | undefined;
-  tiers: { arrivalRate: string | undefined; cpuUsage: string | undefined }[];
+  tiers: { arrivalRate: string | undefined; cpuUsage: string | undefined; responseTime: string | undefined }[];
 }
 
 /** A query in the spec wins over the preset's. */
@@ -18,12 +19,16 @@ export function queriesFor(spec: Spec, namespace: string): Queries {
   const tiers = spec.tiers.map((tier) => ({
     arrivalRate: tier.arrivalRate?.query ?? preset?.callRate(tier),
     cpuUsage: tier.cpuUsage?.query ?? (metrics?.cpuUsage ? preset?.cpuUsage(tier) : undefined),
+    responseTime:
+      tier.observedResponseTime?.query ??
+      (metrics?.observedResponseTime ? preset?.responseTime(tier, undefined) : undefined),
   }));
   return {
     arrivalRate: spec.arrivalRate?.query ?? (preset && userRate(tiers[0]!.arrivalRate!, entry.visits)),
     responseTime:
       spec.observedResponseTime?.query ??
       (metrics?.observedResponseTime ? preset?.responseTime(entry, spec.sla.percentile) : undefined),
+    errorRatio: spec.errorRatio?.query ?? preset?.errorRatio(entry),
     freshness: spec.freshness,
     tiers,
   };

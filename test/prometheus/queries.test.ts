@@ -30,11 +30,21 @@ describe('the queries of a resource', () => {
       tiers: [{ name: 'web', arrivalRate: { query: 'calls' }, cpuUsage: { query: 'cores' } }, { name: 'app' }],
     });
     expect(queries).toMatchObject({ arrivalRate: 'users', responseTime: 'latency' });
-    expect(queries.tiers).toEqual([{ arrivalRate: 'calls', cpuUsage: 'cores' }, istio().tiers[1]]);
+    expect(queries.tiers).toEqual([{ ...istio().tiers[0], arrivalRate: 'calls', cpuUsage: 'cores' }, istio().tiers[1]]);
   });
 
   it("derive the user requests from the first tier's hand-written query", () => {
     expect(istio({ tiers: [{ name: 'web', arrivalRate: { query: 'calls' } }] }).arrivalRate).toBe('calls');
+  });
+
+  it("ask for each tier's mean time even under a percentile SLA, and prefer hand-written ones", () => {
+    const queries = istio({
+      sla: { responseTime: '1s', percentile: 95 },
+      errorRatio: { query: 'errors' },
+      tiers: [{ name: 'web', observedResponseTime: { query: 'own' } }, { name: 'app' }],
+    });
+    expect([queries.errorRatio, queries.tiers[0]!.responseTime]).toEqual(['errors', 'own']);
+    expect(queries.tiers[1]!.responseTime).toMatch(/_sum\{destination_workload="app".*_count\{/);
   });
 
   it('leave out CPU usage and response time when these are turned off', () => {

@@ -138,7 +138,7 @@ spec:
                       maxLength: 8192
                       description: "PromQL that gives one number: user requests a second."
                 observedResponseTime:
-                  description: The real end-to-end response time, by which the model is corrected.
+                  description: The real end-to-end response time. It corrects the model, and is the evidence for each scale-down.
                   type: object
                   required:
                     - query
@@ -148,6 +148,17 @@ spec:
                       minLength: 1
                       maxLength: 8192
                       description: "PromQL that gives one number, in seconds: the mean, or the percentile if the SLA names one."
+                errorRatio:
+                  description: Failed requests. While they are well above their usual share, nothing is scaled down. Presets write it.
+                  type: object
+                  required:
+                    - query
+                  properties:
+                    query:
+                      type: string
+                      minLength: 1
+                      maxLength: 8192
+                      description: "PromQL that gives one number: the share of user requests that fail, from 0 to 1."
                 freshness:
                   description: Detects stale data, which a query's result does not show by itself.
                   type: object
@@ -217,7 +228,7 @@ spec:
                       default: true
                       type: boolean
                     observedResponseTime:
-                      description: Whether to correct the model with the first tier's latency histogram.
+                      description: Whether to read response times from the tiers' latency histograms. The first tier's is the end-to-end time.
                       default: true
                       type: boolean
                 podResources:
@@ -338,6 +349,17 @@ spec:
                             minLength: 1
                             maxLength: 8192
                             description: "PromQL that gives one number: cores in use, summed over the tier's pods."
+                      observedResponseTime:
+                        description: The tier's own response time, which shows which tier to grow when the SLA is missed. Presets write it.
+                        type: object
+                        required:
+                          - query
+                        properties:
+                          query:
+                            type: string
+                            minLength: 1
+                            maxLength: 8192
+                            description: "PromQL that gives one number, in seconds: the mean time of a call, its callees included."
                       metricsName:
                         description: "The name under which the metrics preset finds this tier's requests. Default: the workload's name."
                         type: string
@@ -508,6 +530,18 @@ spec:
                             - rule: "!self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$') || (duration(self) >= duration('1s')
                                 && duration(self) <= duration('30m'))"
                               message: must be between 1s and 30m
+                    incidentHold:
+                      description: How long the last healthy counts are kept after load or CPU collapses, or errors rise, before the new level
+                        is accepted as normal. A missed SLA is never accepted.
+                      default: 30m
+                      type: string
+                      maxLength: 32
+                      x-kubernetes-validations:
+                        - rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$')
+                          message: "must be a duration with a unit, such as 30m (units: ns, us, ms, s, m, h)"
+                        - rule: "!self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$') || (duration(self) >= duration('0s')
+                            && duration(self) <= duration('24h'))"
+                          message: must be between 0s and 24h
                     fallbackAfter:
                       description: How long a tier's rate must be unknown before its fallbackReplicas applies.
                       default: 5m

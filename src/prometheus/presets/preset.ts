@@ -1,7 +1,7 @@
 import type { Spec } from '../../api/spec.js';
 import type { Tier } from '../../api/tier.js';
 import { podPattern } from './pods.js';
-import { is, isNot, isOrAbsent, matches, selector, span } from './promql.js';
+import { is, isNot, isOrAbsent, matches, selector, span, type Matcher } from './promql.js';
 import { STACKS, type Stack } from './stacks.js';
 
 export type PresetSettings = Pick<NonNullable<Spec['metrics']>, 'preset' | 'window' | 'label' | 'matchLabels'>;
@@ -37,13 +37,26 @@ export class PresetQueries {
     return unitsPerSecond === 1 ? time : `${time} / ${unitsPerSecond}`;
   }
 
+  /** The share of calls that fail. A counter of failures appears only with the first, so none is zero while there are calls. */
+  errorRatio(tier: Subject): string {
+    const { answers, failed } = this.#stack;
+    const all = `sum(${this.#overWindow('rate', answers, tier)})`;
+    const failures = failed.map((matcher) => this.#overWindow('rate', answers, tier, matcher)).join(' or ');
+    return `(sum(${failures}) or 0 * ${all}) / ${all}`;
+  }
+
   /** Cores in use. A container counts once, even if two of the kubelet's endpoints report it. */
   cpuUsage(tier: Subject): string {
     return `sum(max by (pod, container) (${this.#containerRates(tier)}))`;
   }
 
   /** A label in `matchLabels` replaces the preset's own matchers of that label. */
-  #overWindow(operation: string, metric: string, { targetRef, metricsName = targetRef.name }: Subject): string {
+  #overWindow(
+    operation: string,
+    metric: string,
+    { targetRef, metricsName = targetRef.name }: Subject,
+    ...more: Matcher[]
+  ): string {
     const { label, matchLabels = {}, window } = this.#settings;
     const stack = this.#stack;
     const names = label ? [[is(label, metricsName)]] : stack.named(metricsName, this.#namespace, targetRef);
@@ -51,7 +64,7 @@ export class PresetQueries {
     const selectors = names.flatMap((named) =>
       stack.within(this.#namespace).map((within) => {
         const usual = [...within, ...stack.served].filter((matcher) => !Object.hasOwn(matchLabels, matcher.label));
-        return selector(metric, [...named, ...usual, ...given]);
+        return selector(metric, [...named, ...usual, ...given, ...more]);
       }),
     );
     return selectors.map((series) => `${operation}(${series}[${span(window)}])`).join(' or ');
