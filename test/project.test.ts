@@ -70,5 +70,5 @@ it('the manual has every reason and every hold', () => {
     [...read(`src/${name}.ts`).matchAll(/'((?:[A-Z]+[a-z]*){2,})'/g)].map(([, word]) => word),
   );
   expect(words.length).toBeGreaterThan(40);
-  expect(words.filter((word) => !read('docs/operations.md').includes(`\`${word}\``))).toEqual([]);
+  expect(words.filter((word) => !PAGES.map(read).join().includes(`\`${word}\``))).toEqual([]);
 });

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { cel, duration, matching, promql } from './fields.js';
-import { PRESETS } from './names.js';
+import { cel, duration, promql } from './fields.js';
+import { metricsSchema } from './metrics.js';
+import type { PRESETS } from './names.js';
 import { scalingSchema } from './scaling.js';
 import { targetName, tierSchema, type Tier } from './tier.js';
 
@@ -25,29 +26,6 @@ const sla = z.strictObject({
     .max(99.99)
     .optional()
     .describe('Makes responseTime a bound on this percentile, such as 95, rather than on the mean.'),
-});
-
-const metrics = z.strictObject({
-  preset: z.enum(PRESETS).describe('The metrics stack that measures the tiers.'),
-  window: duration({ least: '1s', most: '1h', example: '1m' })
-    .prefault('1m')
-    .describe('The window of rate(). It must span at least two scrapes; four is safer.'),
-  label: matching('^[a-zA-Z_][a-zA-Z0-9_]*$', 128, 'must be a Prometheus label name, such as job')
-    .optional()
-    .describe("The label that holds each tier's metricsName, if it is not the preset's usual one."),
-  matchLabels: z
-    .record(z.string(), z.string().max(253))
-    .refine((labels) => Object.keys(labels).length <= 16, 'must have at most 16 labels')
-    .meta({ maxProperties: 16 })
-    .optional()
-    .describe('More labels that request series must have, such as a cluster or a namespace.'),
-  cpuUsage: z.boolean().prefault(true).describe("Whether to learn service demands from cAdvisor's CPU usage."),
-  observedResponseTime: z
-    .boolean()
-    .prefault(true)
-    .describe(
-      "Whether to read response times from the tiers' latency histograms. The first tier's is the end-to-end time.",
-    ),
 });
 
 const podResources = z.strictObject({
@@ -135,7 +113,7 @@ export const specSchema = z
       })
       .optional()
       .describe("Detects stale data, which a query's result does not show by itself."),
-    metrics: metrics
+    metrics: metricsSchema
       .optional()
       .describe(
         'Writes the queries for a known metrics stack. The first tier is taken as the entry point. A query that is given by hand wins.',

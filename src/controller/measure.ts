@@ -18,13 +18,20 @@ export interface Answer {
 export interface Measurement {
   arrivalRate: Signal;
   responseTime: Signal;
-  tiers: { arrivalRate: Signal; cpuUsage: Signal }[];
+  errorRatio: Signal;
+  tiers: { arrivalRate: Signal; cpuUsage: Signal; responseTime: Signal }[];
   answers: Answer[];
 }
 
 export async function measure(source: MetricsSource, spec: Spec, queries: Queries): Promise<Measurement> {
-  const { freshness, arrivalRate, responseTime, tiers } = queries;
-  const all = [freshness?.query, arrivalRate, responseTime, ...tiers.flatMap((tier) => Object.values(tier))];
+  const { freshness, arrivalRate, responseTime, errorRatio, tiers } = queries;
+  const all = [
+    freshness?.query,
+    arrivalRate,
+    responseTime,
+    errorRatio,
+    ...tiers.flatMap((tier) => Object.values(tier)),
+  ];
   const distinct = [...new Set(all.filter((query) => query !== undefined))];
   const results = await source.query(distinct);
   const readings = new Map(distinct.map((query, index) => [query, results[index]!]));
@@ -42,16 +49,52 @@ export async function measure(source: MetricsSource, spec: Spec, queries: Querie
     return stale || reading.kind === 'fault' ? 'unknown' : reading.value;
   }
 
+  /**
+   * A mean or a share over no calls is 0 / 0, which is no fault. Nor is it one that a stack lacks a series which the
+   * preset asked for unbidden.
+   */
+  function perCall(subject: string, query: string | undefined, calls: Signal, demanded: boolean): Signal {
+    if (query === undefined) return 'unused';
+    if (calls === 0) return 'unknown';
+    const reading = readings.get(query)!;
+    const lacking = reading.kind === 'fault' && (reading.reason === 'NoData' || reading.reason === 'NotANumber');
+    return lacking && !demanded ? 'unused' : signal(subject, query, false);
+  }
+
   const requests = signal('arrivalRate', arrivalRate, true);
-  const measured = tiers.map((tier, index) => ({
-    arrivalRate: signal(`tier ${spec.tiers[index]!.name}'s arrivalRate`, tier.arrivalRate, true),
-    cpuUsage: signal(`tier ${spec.tiers[index]!.name}'s cpuUsage`, tier.cpuUsage, false),
-  }));
-  // With no requests, their mean time is 0 / 0. That is no fault.
-  const idle = (requests === 'unused' ? measured[0]!.arrivalRate : requests) === 0;
-  const time = idle && responseTime ? 'unknown' : signal('observedResponseTime', responseTime, false);
-  return { arrivalRate: requests, responseTime: time, tiers: measured, answers };
+  const measured = spec.tiers.map(({ name, observedResponseTime }, index) => {
+    const asked = tiers[index]!;
+    const calls = signal(`tier ${name}'s arrivalRate`, asked.arrivalRate, true);
+    return {
+      arrivalRate: calls,
+      cpuUsage: signal(`tier ${name}'s cpuUsage`, asked.cpuUsage, false),
+      responseTime: perCall(
+        `tier ${name}'s observedResponseTime`,
+        asked.responseTime,
+        calls === 'unused' ? requests : calls,
+        observedResponseTime !== undefined,
+      ),
+    };
+  });
+  const entering = requests === 'unused' ? measured[0]!.arrivalRate : requests;
+  const failing = errorRatio === undefined ? undefined : readings.get(errorRatio)!;
+  if (failing?.kind === 'sample' && failing.value > 1 + ROUNDING) {
+    readings.set(
+      errorRatio!,
+      fault('NotARatio', `the result, ${failing.value}, is above 1; divide failed requests by all requests`),
+    );
+  }
+  return {
+    arrivalRate: requests,
+    responseTime: perCall('observedResponseTime', responseTime, entering, true),
+    errorRatio: perCall('errorRatio', errorRatio, entering, spec.errorRatio !== undefined),
+    tiers: measured,
+    answers,
+  };
 }
+
+/** Two counters are not sampled at quite the same instants, so a share of all requests can read a little above 1. */
+const ROUNDING = 0.1;
 
 function staleFault(newest: Reading, maxAge: number): Fault | undefined {
   if (newest.kind === 'fault') return newest;

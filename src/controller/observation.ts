@@ -4,13 +4,12 @@ import { replicaSize, type Target } from './targets.js';
 
 /** Joins what Prometheus and the cluster said into what `decide` takes. */
 export function observationOf(
-  { arrivalRate, responseTime, tiers }: Measurement,
+  { answers: _answers, tiers, ...signals }: Measurement,
   targets: readonly Target[],
   applied: boolean,
 ): Observation {
   return {
-    arrivalRate,
-    responseTime,
+    ...signals,
     applied,
     tiers: targets.map((target, index) => ({
       replicas: target.workload?.replicas,

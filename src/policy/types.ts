@@ -16,6 +16,8 @@ export interface TierObservation {
   arrivalRate: Signal;
   /** Cores in use over all of the tier's pods. */
   cpuUsage: Signal;
+  /** The mean time of one call, its callees included. Default: `unused`. */
+  responseTime?: Signal;
   /** Of one replica: from the spec, the pod template or the default. */
   cores: number;
   cost: number;
@@ -33,6 +35,12 @@ export interface Observation {
   arrivalRate: Signal;
   /** End to end: the mean, or the SLA's percentile. */
   responseTime: Signal;
+  /** The share of user requests that fail. Default: `unused`. */
+  errorRatio?: Signal;
+  /** The longest window over which a signal is measured. Default: `RATE_WINDOW`. */
+  window?: Seconds;
+  /** How long ago those windows ended, since samples reach the store late. Default: 0. */
+  lag?: Seconds;
   /** In the order of `spec.tiers`. */
   tiers: TierObservation[];
   /** False when the decision will only be published: in Recommend mode, while paused, or beside a rival. */

@@ -6,6 +6,7 @@ export type FaultReason =
   | 'NotANumber'
   | 'InfiniteValue'
   | 'NegativeValue'
+  | 'NotARatio'
   | 'MultipleSeries'
   | 'WrongResultType'
   | 'PartialData'

@@ -10,6 +10,7 @@ const CURES: Record<FaultReason, string> = {
   NotANumber: 'send some traffic, or remove the division',
   InfiniteValue: 'remove the division by zero',
   NegativeValue: 'take rate() of a counter, not a difference',
+  NotARatio: 'give a share from 0 to 1, not a count or a percentage',
   MultipleSeries: 'add matchers that select one application, and sum the rest',
   WrongResultType: 'write a query that gives one number',
   PartialData: 'mend what the server warns of: tierscale does not trust a part of the data',
