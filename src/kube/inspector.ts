@@ -1,10 +1,18 @@
 import type { TargetRef } from '../api/tier.js';
-import { toAllocation, type RawAllocation } from './allocation.js';
+import { toAllocation, type Allocation, type RawAllocation } from './allocation.js';
 import { allocationClaim, autoscalerClaim, ClaimIndex, type RawAutoscaler } from './claims.js';
 import type { KubeClient } from './client.js';
 import { Discovery } from './discovery.js';
 import { hasStatus } from './errors.js';
-import { ALLOCATIONS, AUTOSCALERS, collectionPath, groupOf, groupPath, type ResourceType } from './paths.js';
+import {
+  ALLOCATIONS,
+  AUTOSCALERS,
+  collectionPath,
+  groupOf,
+  groupPath,
+  objectPath,
+  type ResourceType,
+} from './paths.js';
 import { fetchWorkload, targetFault, type WorkloadReading } from './workload.js';
 
 export interface Access {
@@ -32,6 +40,16 @@ export class Inspector {
       return true;
     } catch (error) {
       if (hasStatus(error, 404)) return false;
+      throw error;
+    }
+  }
+
+  /** Undefined if there is none of this name, or the CRD is not installed. */
+  async allocation(name: string): Promise<Allocation | undefined> {
+    try {
+      return toAllocation(await this.#client.get<RawAllocation>(objectPath(ALLOCATIONS, this.namespace, name)));
+    } catch (error) {
+      if (hasStatus(error, 404)) return undefined;
       throw error;
     }
   }
