@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { GRAPH_RULES, requireSoundGraph, withVisits } from './calls.js';
 import { cel, duration, promql } from './fields.js';
 import { metricsSchema } from './metrics.js';
 import type { PRESETS } from './names.js';
@@ -126,8 +127,16 @@ export const specSchema = z
       .min(1)
       .max(MAX_TIERS)
       .superRefine(requireUnique, ONCE_PARSED)
-      .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['name'], ...cel(UNIQUE_TARGETS) })
-      .describe('The workloads that a request passes through, with unique names and unique targets.'),
+      .superRefine(requireSoundGraph, ONCE_PARSED)
+      .meta({
+        'x-kubernetes-list-type': 'map',
+        'x-kubernetes-list-map-keys': ['name'],
+        ...cel(UNIQUE_TARGETS, ...GRAPH_RULES),
+      })
+      .describe(
+        'The workloads that a request passes through, with unique names and unique targets. With calls, the first is the entry point.',
+      )
+      .transform(withVisits),
     mode: z
       .enum(['Auto', 'Recommend'])
       .prefault('Auto')

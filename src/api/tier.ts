@@ -1,5 +1,7 @@
 import * as z from 'zod';
+import { callsSchema, NO_CALL_TO_ITSELF } from './calls.js';
 import { cel, duration, matching, promql, replicaCount } from './fields.js';
+import { tierMetricsSchema } from './metrics.js';
 
 const OBJECT_NAME = '^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$';
 
@@ -21,6 +23,13 @@ const BOUNDS = {
   fieldPath: '.minReplicas',
 };
 
+const BURST = {
+  rule: '!has(self.cores) || !has(self.burstCores) || self.cores <= self.burstCores',
+  message:
+    'burstCores must not be below cores: it is the most that a replica may use, and cores is what it can count on',
+  fieldPath: '.burstCores',
+};
+
 export const tierSchema = z
   .strictObject({
     name: matching(OBJECT_NAME, 63, 'must be lower-case letters, digits, - and ., such as web').describe(
@@ -31,13 +40,33 @@ export const tierSchema = z
       .describe(
         'CPU time that one call takes. When CPU usage is measured (cpuUsage or spec.metrics), this is only a starting value and may be left out.',
       ),
+    waitTime: duration({ least: '0s', most: '1h', example: '70ms' })
+      .optional()
+      .describe(
+        'Time that one call spends off the CPU and outside the other tiers, such as in a database or a third party. Replicas do not shorten it.',
+      ),
+    concurrency: z
+      .int()
+      .min(1)
+      .max(1e6)
+      .optional()
+      .describe(
+        'Calls that one replica serves at once: its workers or threads. A call keeps its slot through its CPU time, its wait and its own calls. Default: no limit.',
+      ),
+    calls: callsSchema
+      .optional()
+      .describe(
+        'What this tier asks of others for each call that it serves, in order. The calls must reach every tier from the first, with no cycle.',
+      ),
     targetRef: targetRef.optional().describe("The workload to scale. Default: the Deployment of the tier's name."),
     visits: z
       .number()
       .positive()
       .max(1e6)
       .prefault(1)
-      .describe('Calls made to this tier, one after another, for each user request. May be fractional.'),
+      .describe(
+        'Calls made to this tier, one after another, for each user request. May be fractional. Not allowed beside calls, which give the visits.',
+      ),
     arrivalRate: z
       .strictObject({ query: promql('PromQL that gives one number: calls a second, over all replicas.') })
       .optional()
@@ -54,6 +83,9 @@ export const tierSchema = z
       .describe(
         "The tier's own response time, which shows which tier to grow when the SLA is missed. Presets write it.",
       ),
+    metrics: tierMetricsSchema
+      .optional()
+      .describe('Overrides spec.metrics for this tier, since one application may mix stacks.'),
     metricsName: z
       .string()
       .min(1)
@@ -65,7 +97,17 @@ export const tierSchema = z
       .min(0.001)
       .max(1024)
       .optional()
-      .describe('Cores that one replica can use. Default: from the pod template if spec.podResources is set, else 1.'),
+      .describe(
+        'Cores that one replica can count on: its CPU request. Default: from the pod template if spec.podResources is set, else 1.',
+      ),
+    burstCores: z
+      .number()
+      .min(0.001)
+      .max(1024)
+      .optional()
+      .describe(
+        "Cores that one replica may use when its node has room. Times follow from this, while the tier's mean CPU use stays within cores. Default: from the pod template if spec.podResources is set, else cores.",
+      ),
     cost: z
       .number()
       .min(1e-9)
@@ -83,7 +125,8 @@ export const tierSchema = z
       ),
   })
   .refine((tier) => tier.minReplicas <= tier.maxReplicas, { error: BOUNDS.message, path: ['minReplicas'] })
-  .meta(cel(BOUNDS))
+  .refine((tier) => (tier.cores ?? 0) <= (tier.burstCores ?? Infinity), { error: BURST.message, path: ['burstCores'] })
+  .meta(cel(BOUNDS, BURST, NO_CALL_TO_ITSELF))
   .transform((tier) => ({
     ...tier,
     targetRef: tier.targetRef ?? { apiVersion: 'apps/v1', kind: 'Deployment', name: tier.name },

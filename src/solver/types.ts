@@ -1,3 +1,15 @@
+/** What a tier asks of another, for each call that it serves. */
+export interface Call {
+  /** The callee's name. */
+  readonly tier: string;
+  /** How many calls, one after another. A fraction is a probability. Default 1. */
+  readonly times?: number;
+  /** A tier's calls with the same name here run at the same time. */
+  readonly parallel?: string;
+  /** Nobody waits for the call. Default false. */
+  readonly async?: boolean;
+}
+
 /** One tier of the chain. Times are in seconds. */
 export interface Tier {
   /** Used in messages and errors only. */

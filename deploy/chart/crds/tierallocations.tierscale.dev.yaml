@@ -263,7 +263,10 @@ spec:
                     - rule: "size(self) > 100 || [self.map(t, has(t.targetRef) ? t.targetRef.kind + '/' + t.targetRef.name : 'Deployment/' +
                         t.name)].all(targets, targets.all(t, targets.indexOf(t) == targets.lastIndexOf(t)))"
                       message: "two tiers scale the same workload: give each tier its own target"
-                  description: The workloads that a request passes through, with unique names and unique targets.
+                    - rule: self.all(t, !has(t.calls) || size(t.calls) == 0) || self.all(t, t.visits == 1.0)
+                      message: "visits cannot be set beside calls, which give the visits: use times on the call"
+                  description: The workloads that a request passes through, with unique names and unique targets. With calls, the first is
+                    the entry point.
                   items:
                     type: object
                     required:
@@ -272,6 +275,12 @@ spec:
                       - rule: self.minReplicas <= self.maxReplicas
                         message: "minReplicas must not be above maxReplicas (which defaults to 100): lower the one or raise the other"
                         fieldPath: .minReplicas
+                      - rule: "!has(self.cores) || !has(self.burstCores) || self.cores <= self.burstCores"
+                        message: "burstCores must not be below cores: it is the most that a replica may use, and cores is what it can count on"
+                        fieldPath: .burstCores
+                      - rule: "!has(self.calls) || self.calls.all(c, c.tier != self.name)"
+                        message: "the calls form a cycle: this tier calls itself"
+                        fieldPath: .calls
                     properties:
                       name:
                         type: string
@@ -291,6 +300,53 @@ spec:
                           - rule: "!self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$') || (duration(self) >=
                               duration('1ns') && duration(self) <= duration('1h'))"
                             message: must be between 1ns and 1h
+                      waitTime:
+                        description: Time that one call spends off the CPU and outside the other tiers, such as in a database or a third party.
+                          Replicas do not shorten it.
+                        type: string
+                        maxLength: 32
+                        x-kubernetes-validations:
+                          - rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$')
+                            message: "must be a duration with a unit, such as 70ms (units: ns, us, ms, s, m, h)"
+                          - rule: "!self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$') || (duration(self) >= duration('0s')
+                              && duration(self) <= duration('1h'))"
+                            message: must be between 0s and 1h
+                      concurrency:
+                        description: "Calls that one replica serves at once: its workers or threads. A call keeps its slot through its CPU time,
+                          its wait and its own calls. Default: no limit."
+                        type: integer
+                        minimum: 1
+                        maximum: 1000000
+                      calls:
+                        description: What this tier asks of others for each call that it serves, in order. The calls must reach every tier from
+                          the first, with no cycle.
+                        minItems: 0
+                        maxItems: 200
+                        type: array
+                        items:
+                          type: object
+                          required:
+                            - tier
+                          properties:
+                            tier:
+                              type: string
+                              minLength: 1
+                              maxLength: 63
+                              description: The name of the tier that is called.
+                            times:
+                              description: "How many such calls are made, one after another. A fraction is a probability. Default: 1."
+                              type: number
+                              minimum: 0
+                              exclusiveMinimum: true
+                              maximum: 10000
+                            parallel:
+                              description: Any name. This tier's calls with the same name run at the same time, and it waits for the slowest.
+                              type: string
+                              minLength: 1
+                              maxLength: 63
+                            async:
+                              description: "The call is load for its tier, but nobody waits for it. Default: false."
+                              type: boolean
                       targetRef:
                         description: "The workload to scale. Default: the Deployment of the tier's name."
                         type: object
@@ -321,7 +377,8 @@ spec:
                                 message: "must be a workload's name: lower-case letters, digits, - and ."
                             description: The workload's name, in the namespace of this resource.
                       visits:
-                        description: Calls made to this tier, one after another, for each user request. May be fractional.
+                        description: Calls made to this tier, one after another, for each user request. May be fractional. Not allowed beside
+                          calls, which give the visits.
                         default: 1
                         type: number
                         minimum: 0
@@ -360,13 +417,64 @@ spec:
                             minLength: 1
                             maxLength: 8192
                             description: "PromQL that gives one number, in seconds: the mean time of a call, its callees included."
+                      metrics:
+                        description: Overrides spec.metrics for this tier, since one application may mix stacks.
+                        type: object
+                        properties:
+                          preset:
+                            description: The metrics stack that measures this tier.
+                            type: string
+                            enum:
+                              - Istio
+                              - Linkerd
+                              - OpenTelemetry
+                              - SpanMetrics
+                              - Micrometer
+                          window:
+                            description: The window of rate() for this tier.
+                            type: string
+                            maxLength: 32
+                            x-kubernetes-validations:
+                              - rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$')
+                                message: "must be a duration with a unit, such as 1m (units: ns, us, ms, s, m, h)"
+                              - rule: "!self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$') || (duration(self) >= duration('1s')
+                                  && duration(self) <= duration('1h'))"
+                                message: must be between 1s and 1h
+                          label:
+                            description: The label that holds this tier's metricsName.
+                            type: string
+                            maxLength: 128
+                            x-kubernetes-validations:
+                              - rule: self.matches('^[a-zA-Z_][a-zA-Z0-9_]*$')
+                                message: must be a Prometheus label name, such as job
+                          matchLabels:
+                            description: More labels that this tier's request series must have.
+                            type: object
+                            maxProperties: 16
+                            additionalProperties:
+                              type: string
+                              maxLength: 253
+                          cpuUsage:
+                            description: Whether to learn this tier's service demand from cAdvisor's CPU usage.
+                            type: boolean
+                          observedResponseTime:
+                            description: Whether to read this tier's response time.
+                            type: boolean
                       metricsName:
                         description: "The name under which the metrics preset finds this tier's requests. Default: the workload's name."
                         type: string
                         minLength: 1
                         maxLength: 253
                       cores:
-                        description: "Cores that one replica can use. Default: from the pod template if spec.podResources is set, else 1."
+                        description: "Cores that one replica can count on: its CPU request. Default: from the pod template if spec.podResources
+                          is set, else 1."
+                        type: number
+                        minimum: 0.001
+                        maximum: 1024
+                      burstCores:
+                        description: "Cores that one replica may use when its node has room. Times follow from this, while the tier's mean CPU
+                          use stays within cores. Default: from the pod template if spec.podResources is set, else
+                          cores."
                         type: number
                         minimum: 0.001
                         maximum: 1024
