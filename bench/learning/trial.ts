@@ -7,7 +7,7 @@ import type { Policy } from '../../src/simulator/policies/policy.js';
 import { tierscale } from '../../src/simulator/policies/tierscale.js';
 import { STEP } from '../../src/simulator/replay.js';
 import { noise, seeded } from '../random.js';
-import { RequestLevelApplication } from '../request-level.js';
+import { RequestLevelApplication } from '../../src/simulator/requests/application.js';
 import { mean, quantile } from '../statistics.js';
 import { specFor, type Facts, type Scenario } from './scenarios.js';
 import { sensors } from './sensors.js';

@@ -5,7 +5,7 @@ const WHOLE = 2e-15;
 const MOST_PARTS = 1e9;
 
 /** The largest amount of which every cost is a whole multiple: 0.0004 for 0.0416 and 0.01. Zero if there is none. */
-export function costDivisor(queues: readonly Queue[]): number {
+export function costDivisor(queues: readonly Pick<Queue, 'cost'>[]): number {
   let cheapest = Infinity;
   for (const queue of queues) cheapest = Math.min(cheapest, queue.cost);
   let parts = 1;

@@ -1,7 +1,7 @@
 /** The only error that `solve` throws. */
 export class SolverError extends Error {
   override readonly name = 'SolverError';
-  /** `Refused`: the problem is valid but too large for the chosen algorithm. `Auto` never refuses. */
+  /** `Refused`: the problem is valid but too large for the chosen algorithm, or not of its kind. `Auto` never refuses. */
   readonly kind: 'InvalidInput' | 'Refused';
   /** The path of the input at fault, such as `tiers[2].cost` or `algorithm`. */
   readonly field: string;

@@ -1,6 +1,7 @@
 // The paper's form of the problem, which is all that the algorithms see:
 // minimise Σ cost·N subject to Σ congestion / (N − load) ≤ slack and lowest ≤ N ≤ highest.
-import { congestion, longestTime, lowestTime, tierLoad } from './model.js';
+import { burstLoad, congestion, fewestForCpu, lowestChainTime } from './chain.js';
+import { longestTime } from './sla.js';
 import type { Problem, Solution } from './types.js';
 import { MAX_REPLICAS } from './validate.js';
 
@@ -30,19 +31,20 @@ export type Answer = Pick<Solution, 'replicas' | 'lowerBound' | 'algorithm' | 'n
 /** Keeps the arithmetic finite at any arrival rate. */
 const HEAVIEST_LOAD = 1e60;
 
+/** The problem must be in the paper's form. */
 export function toInstance(problem: Problem): Instance {
   const queues = problem.tiers.map((tier, index): Queue => {
-    const load = Math.min(tierLoad(tier), HEAVIEST_LOAD);
+    const load = Math.min(burstLoad(tier), HEAVIEST_LOAD);
     return {
       tier: index,
       congestion: congestion(tier, load),
       load,
       cost: tier.cost ?? 1,
-      lowest: Math.max(tier.minReplicas ?? 1, Math.floor(load) + 1),
+      lowest: Math.max(tier.minReplicas ?? 1, Math.min(fewestForCpu(tier), HEAVIEST_LOAD)),
       highest: tier.maxReplicas ?? MAX_REPLICAS,
     };
   });
-  return { queues, slack: largestAddend(lowestTime(problem), longestTime(problem.responseTime)) };
+  return { queues, slack: largestAddend(lowestChainTime(problem), longestTime(problem.responseTime)) };
 }
 
 /**

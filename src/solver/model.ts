@@ -1,64 +1,34 @@
-// The queueing model: what an allocation's response time is, and whether that meets the SLA. Times are in seconds.
+// What the model says of any application, chain or graph. Times are in seconds, and in the SLA's terms: the mean, or
+// the percentile if one is named. Nothing here checks its input, and in a graph `visits` is ignored.
+import { type Chain, chainTime, fewestForCpu, lowestChainTime } from './chain.js';
+import { networkFor, paperForm } from './form.js';
+import { UNLIMITED } from './graph/network.js';
+import { meetsSla } from './sla.js';
 import type { Problem, Tier } from './types.js';
 
-/** What the model needs to know of a tier. */
+export { callTime, type Chain, fewestForCpu, type TierFigures, tierLoad } from './chain.js';
+export { meetsSla } from './sla.js';
+
+/** A tier that only computes. */
 export type Workload = Pick<Tier, 'arrivalRate' | 'serviceDemand' | 'cores' | 'visits'>;
 
-/** What the model needs to know of an application. */
-export interface Chain extends Pick<Problem, 'fixedDelay'> {
-  readonly tiers: readonly Workload[];
+/** The time of a user request, given each tier's replicas; Infinity if any tier cannot keep up. */
+export function endToEndTime(application: Chain, replicas: readonly number[]): number {
+  const chain = paperForm(application);
+  return chain ? chainTime(chain, replicas) : networkFor(application).describe(application).time(replicas);
 }
 
-const SLA_TOLERANCE = 1e-12;
-
-/** Replicas' worth of work (the paper's b). A tier keeps up only with strictly more replicas than this. */
-export function tierLoad(tier: Workload): number {
-  return (tier.arrivalRate * tier.serviceDemand) / (tier.cores ?? 1);
+/** The time of a user request that never queues. */
+export function lowestTime(application: Chain): number {
+  const chain = paperForm(application);
+  return chain ? lowestChainTime(chain) : networkFor(application).describe(application).time(UNLIMITED);
 }
 
-/** Mean time of one call: the paper's equation (1), with Seidmann's approximation above one core. */
-export function callTime(tier: Workload, replicas: number): number {
-  const load = tierLoad(tier);
-  if (replicas <= load) return Infinity;
-  return serviceTime(tier) + ((tier.serviceDemand / (tier.cores ?? 1)) * load) / (replicas - load);
-}
-
-/** Mean time of a user request, given each tier's replicas; Infinity if any tier cannot keep up. */
-export function endToEndTime(chain: Chain, replicas: readonly number[]): number {
-  let queueing = 0;
-  for (let index = 0; index < chain.tiers.length; index++) {
-    const tier = chain.tiers[index]!;
-    const load = tierLoad(tier);
-    const spare = replicas[index]! - load;
-    if (spare <= 0) return Infinity;
-    queueing += congestion(tier, load) / spare;
+/** Whether the replicas meet the SLA, with each tier's CPU use within what it has requested. */
+export function isEnough(problem: Problem, replicas: readonly number[]): boolean {
+  for (let index = 0; index < replicas.length; index++) {
+    const tier = problem.tiers[index]!;
+    if (tier.burstCores !== undefined && replicas[index]! < fewestForCpu(tier)) return false;
   }
-  return lowestTime(chain) + queueing;
-}
-
-/** The one test of "meets the SLA". Its tolerance keeps rounding from failing a time that equals the SLA. */
-export function meetsSla(time: number, sla: number): boolean {
-  return time <= longestTime(sla);
-}
-
-/** The longest time that meets the SLA. */
-export function longestTime(sla: number): number {
-  return sla * (1 + SLA_TOLERANCE);
-}
-
-/** Time of a user request that never queues. */
-export function lowestTime(chain: Chain): number {
-  let time = chain.fixedDelay ?? 0;
-  for (const tier of chain.tiers) time += (tier.visits ?? 1) * serviceTime(tier);
-  return time;
-}
-
-/** The paper's a: a user request queues at this tier for congestion / (replicas − load). */
-export function congestion(tier: Workload, load: number = tierLoad(tier)): number {
-  return (tier.visits ?? 1) * (tier.serviceDemand / (tier.cores ?? 1)) * load;
-}
-
-/** One call uses at most one core, so only a fraction of a core changes its time. */
-function serviceTime(tier: Workload): number {
-  return tier.serviceDemand / Math.min(tier.cores ?? 1, 1);
+  return meetsSla(endToEndTime(problem, replicas), problem.responseTime);
 }

@@ -6,11 +6,12 @@ import type { Answer, Instance } from './instance.js';
 import { lenstra } from './lenstra/lenstra.js';
 import { rounding } from './rounding.js';
 import { Search } from './search.js';
+import type { ChainAlgorithm } from './types.js';
 
 const STEP_LIMIT = 5_000_000;
 
 /** The instance must fit with every tier at its highest. */
-export function optimise(instance: Instance, algorithm: Answer['algorithm'], epsilon: number): Answer {
+export function optimise(instance: Instance, algorithm: ChainAlgorithm, epsilon: number): Answer {
   const search = new Search(instance);
   search.stepsLeft = STEP_LIMIT;
   switch (algorithm) {

@@ -1,11 +1,16 @@
+import { lowestChainTime } from './chain.js';
 import { SolverError } from './error.js';
 import { FEW_TIERS } from './exact.js';
+import { forgetShape, paperForm } from './form.js';
+import { solveGraph } from './graph/solve.js';
 import { comfortableCounts, limitedMessage, unreachableMessage, withoutLimits } from './infeasible.js';
-import { type Answer, clamp, fits, type Instance, leastDelay, toInstance, totalCost } from './instance.js';
+import { type Answer, clamp, fits, leastDelay, toInstance } from './instance.js';
 import { LENSTRA_MOST_TIERS } from './lenstra/lenstra.js';
-import { endToEndTime, lowestTime, meetsSla } from './model.js';
+import { endToEndTime } from './model.js';
 import { optimise } from './optimise.js';
-import type { Algorithm, FeasibleSolution, Problem, Solution, SolveOptions } from './types.js';
+import type { Outcome } from './outcome.js';
+import { meetsSla } from './sla.js';
+import type { Algorithm, ChainAlgorithm, FeasibleSolution, Problem, Solution, SolveOptions } from './types.js';
 import { validate } from './validate.js';
 
 const DEFAULT_EPSILON = 0.01;
@@ -13,47 +18,48 @@ const DEFAULT_EPSILON = 0.01;
 /** The cheapest replica counts that meet the SLA. Throws only SolverError. The same input gives the same output. */
 export function solve(problem: Problem, options: SolveOptions = {}): Solution {
   validate(problem, options);
-  const algorithm = choose(options.algorithm ?? 'Auto', problem.tiers.length);
+  const algorithm = options.algorithm ?? 'Auto';
   const epsilon = options.epsilon ?? DEFAULT_EPSILON;
-  const instance = toInstance(problem);
+  forgetShape();
+  const chain = paperForm(problem);
+  const { answer, lowestResponseTime, neededReplicas } = chain
+    ? solveChain(chain, choose(algorithm, chain.tiers.length), epsilon)
+    : solveGraph(problem, algorithm, epsilon);
+
+  const solution = describe(chain ?? problem, answer);
+  if (lowestResponseTime !== undefined) {
+    const message = unreachableMessage(problem, lowestResponseTime);
+    return { ...solution, feasible: false, reason: 'SLAUnreachable', message, lowestResponseTime };
+  }
+  if (neededReplicas === undefined) return solution;
+  const message = limitedMessage(problem, neededReplicas, answer.replicas);
+  return { ...solution, feasible: false, reason: 'CapacityLimited', message, neededReplicas };
+}
+
+function solveChain(chain: Problem, algorithm: ChainAlgorithm, epsilon: number): Outcome {
+  const instance = toInstance(chain);
   const { queues } = instance;
 
   const keepsUp = queues.every((queue) => queue.lowest <= queue.highest);
   const fewest = queues.map((queue) => queue.lowest);
-  if (keepsUp && fits(instance, fewest)) {
-    return describe(problem, instance, { replicas: fewest, lowerBound: Infinity, algorithm });
-  }
+  if (keepsUp && fits(instance, fewest)) return { answer: { replicas: fewest, lowerBound: Infinity, algorithm } };
 
-  const lowestResponseTime = lowestTime(problem);
+  const lowestResponseTime = lowestChainTime(chain);
   const isReachable =
-    !meetsSla(problem.responseTime, lowestResponseTime) ||
+    !meetsSla(chain.responseTime, lowestResponseTime) ||
     (instance.slack >= 0 && queues.every((queue) => queue.congestion === 0));
   if (!isReachable) {
-    const replicas = comfortableCounts(instance);
-    return {
-      ...describe(problem, instance, { replicas, lowerBound: Infinity, algorithm }),
-      feasible: false,
-      reason: 'SLAUnreachable',
-      message: unreachableMessage(problem, lowestResponseTime),
-      lowestResponseTime,
-    };
+    const replicas = comfortableCounts(chain, instance);
+    return { answer: { replicas, lowerBound: Infinity, algorithm }, lowestResponseTime };
   }
-  if (keepsUp && leastDelay(queues) <= instance.slack) {
-    return describe(problem, instance, optimise(instance, algorithm, epsilon));
-  }
+  if (keepsUp && leastDelay(queues) <= instance.slack) return { answer: optimise(instance, algorithm, epsilon) };
 
   const needed = withoutLimits(instance, algorithm, epsilon);
   const replicas = queues.map((queue, index) => clamp(queue, needed.replicas[index]!));
-  return {
-    ...describe(problem, instance, { ...needed, replicas, lowerBound: Infinity }),
-    feasible: false,
-    reason: 'CapacityLimited',
-    message: limitedMessage(problem, needed.replicas, replicas),
-    neededReplicas: needed.replicas,
-  };
+  return { answer: { ...needed, replicas, lowerBound: Infinity }, neededReplicas: needed.replicas };
 }
 
-function choose(algorithm: Algorithm, tiers: number): Answer['algorithm'] {
+function choose(algorithm: Algorithm, tiers: number): ChainAlgorithm {
   if (algorithm === 'Lenstra' && tiers > LENSTRA_MOST_TIERS) {
     const message = `Lenstra takes at most ${LENSTRA_MOST_TIERS} tiers, but there are ${tiers}. Use Exact or FPTAS`;
     throw new SolverError('Refused', 'algorithm', message);
@@ -62,9 +68,10 @@ function choose(algorithm: Algorithm, tiers: number): Answer['algorithm'] {
   return tiers <= FEW_TIERS ? 'Exact' : 'FPTAS';
 }
 
-function describe(problem: Problem, instance: Instance, answer: Answer): FeasibleSolution {
+function describe(problem: Problem, answer: Answer): FeasibleSolution {
   const { replicas, algorithm, note } = answer;
-  const sum = totalCost(instance.queues, replicas);
+  let sum = 0;
+  for (let index = 0; index < replicas.length; index++) sum += (problem.tiers[index]!.cost ?? 1) * replicas[index]!;
   const cost = tidyCost(sum);
   const lowerBound = answer.lowerBound >= sum ? cost : Math.min(cost, tidyCost(answer.lowerBound));
   const responseTime = endToEndTime(problem, replicas);

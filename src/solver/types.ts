@@ -10,20 +10,28 @@ export interface Call {
   readonly async?: boolean;
 }
 
-/** One tier of the chain. Times are in seconds. */
+/** One tier of the application. Times are in seconds. */
 export interface Tier {
-  /** Used in messages and errors only. */
+  /** How `calls`, messages and errors refer to the tier. */
   readonly name?: string;
   /** This tier's own calls a second (the paper's λ). */
   readonly arrivalRate: number;
   /** CPU seconds a call (the paper's E[S]). */
   readonly serviceDemand: number;
+  /** Seconds a call off the CPU and outside the other tiers, which replicas do not shorten. Default 0. */
+  readonly waitTime?: number;
+  /** Calls that one replica serves at once, each through its CPU time, its wait and its calls. Default: no limit. */
+  readonly concurrency?: number;
+  /** In order. If any tier has calls, the first tier is the entry point, and they must reach all others with no cycle. */
+  readonly calls?: readonly Call[];
   /** Cost of one replica (the paper's h). Default 1. */
   readonly cost?: number;
-  /** Calls that one user request makes to this tier, one after another. Default 1. */
+  /** Calls that one user request makes to this tier, one after another. Default 1, and always 1 with `calls`. */
   readonly visits?: number;
-  /** Cores of one replica. Default 1. */
+  /** Cores that one replica can count on. The tier's mean CPU use stays within them. Default 1. */
   readonly cores?: number;
+  /** Cores that one replica may use, from which times follow. Default: `cores`. */
+  readonly burstCores?: number;
   /** Default 1. */
   readonly minReplicas?: number;
   /** Default 2³¹ − 1. */
@@ -31,8 +39,10 @@ export interface Tier {
 }
 
 export interface Problem {
-  /** The SLA: mean end-to-end seconds (the paper's T₀). */
+  /** The SLA: end-to-end seconds (the paper's T₀). */
   readonly responseTime: number;
+  /** Makes every end-to-end time this percentile, such as 95, rather than the mean. */
+  readonly percentile?: number;
   /** Seconds spent outside the tiers. Default 0. */
   readonly fixedDelay?: number;
   readonly tiers: readonly Tier[];
@@ -40,11 +50,12 @@ export interface Problem {
 
 export const ALGORITHMS = ['Auto', 'Exact', 'FPTAS', 'Rounding', 'DynamicProgram', 'Lenstra'] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
+export type ChainAlgorithm = Exclude<Algorithm, 'Auto'>;
 
 export interface SolveOptions {
-  /** Default `Auto`: exact for up to three tiers, the FPTAS above that. */
+  /** Default `Auto`: exact for up to three tiers; above that the FPTAS, or branch and bound beyond the paper's model. */
   readonly algorithm?: Algorithm;
-  /** The FPTAS's answer costs at most 1 + epsilon times the optimum. Default 0.01. */
+  /** The answer costs at most 1 + epsilon times the optimum, or has a `note`. Default 0.01. */
   readonly epsilon?: number;
 }
 
@@ -57,7 +68,7 @@ interface Allocation {
   /** Predicted end-to-end seconds; Infinity if a tier cannot keep up with its load. */
   readonly responseTime: number;
   /** The algorithm that produced the answer. */
-  readonly algorithm: Exclude<Algorithm, 'Auto'>;
+  readonly algorithm: ChainAlgorithm | 'BranchAndBound';
   /** Present when a work limit cut the search short. */
   readonly note?: string;
 }

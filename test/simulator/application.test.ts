@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { RequestLevelApplication } from '../../bench/request-level.js';
+import { RequestLevelApplication } from '../../src/simulator/requests/application.js';
 import { Application } from '../../src/simulator/application.js';
 import { shopSpec } from '../support/builders.js';
 
