@@ -11,4 +11,4 @@ export const PAUSED_ANNOTATION = `${GROUP}/paused`;
 export const PEAK_RATE_ANNOTATION = `${GROUP}/peak-rate`;
 
 /** The metrics stacks whose queries tierscale can write. */
-export const PRESETS = ['Istio', 'Linkerd', 'OpenTelemetry', 'SpanMetrics', 'Micrometer'] as const;
+export const PRESETS = ['Istio', 'Linkerd', 'OpenTelemetry', 'SpanMetrics', 'Micrometer', 'Prometheus'] as const;

@@ -1,12 +1,12 @@
 /** Asks a resource's queries, and says which answers can be trusted. */
-import { formatDuration } from '../api/duration.js';
+import { formatDuration, type Seconds } from '../api/duration.js';
 import type { Spec } from '../api/spec.js';
 import type { Signal } from '../policy/types.js';
-import type { Queries } from '../prometheus/queries.js';
+import type { Queries, Remark } from '../prometheus/queries.js';
 import { fault, staleness, type Fault, type MetricsSource, type Reading } from '../prometheus/reading.js';
 
 /** One query and its answer. */
-export interface Answer {
+export interface Answer extends Omit<Remark, 'fault'> {
   /** What the query measures, as messages name it: `tier db's arrivalRate`. */
   subject: string;
   query: string;
@@ -20,11 +20,14 @@ export interface Measurement {
   responseTime: Signal;
   errorRatio: Signal;
   tiers: { arrivalRate: Signal; cpuUsage: Signal; responseTime: Signal }[];
+  /** What the signals were measured over, and how long ago that ended. Undefined for hand-written queries. */
+  window?: Seconds;
+  lag?: Seconds;
   answers: Answer[];
 }
 
 export async function measure(source: MetricsSource, spec: Spec, queries: Queries): Promise<Measurement> {
-  const { freshness, arrivalRate, responseTime, errorRatio, tiers } = queries;
+  const { freshness, arrivalRate, responseTime, errorRatio, tiers, window, lag, remarks } = queries;
   const all = [
     freshness?.query,
     arrivalRate,
@@ -34,7 +37,7 @@ export async function measure(source: MetricsSource, spec: Spec, queries: Querie
   ];
   const distinct = [...new Set(all.filter((query) => query !== undefined))];
   const results = await source.query(distinct);
-  const readings = new Map(distinct.map((query, index) => [query, results[index]!]));
+  const readings = new Map(distinct.map((query, index) => [query, trusted(results[index]!, remarks?.get(query))]));
 
   const answers: Answer[] = [];
   const stale = freshness && staleFault(readings.get(freshness.query)!, freshness.maxAge);
@@ -45,7 +48,8 @@ export async function measure(source: MetricsSource, spec: Spec, queries: Querie
   function signal(subject: string, query: string | undefined, essential: boolean): Signal {
     if (query === undefined) return 'unused';
     const reading = readings.get(query)!;
-    answers.push({ subject, query, reading, essential });
+    const { caveat, note } = remarks?.get(query) ?? {};
+    answers.push({ subject, query, reading, essential, caveat, note });
     return stale || reading.kind === 'fault' ? 'unknown' : reading.value;
   }
 
@@ -89,8 +93,14 @@ export async function measure(source: MetricsSource, spec: Spec, queries: Querie
     responseTime: perCall('observedResponseTime', responseTime, entering, true),
     errorRatio: perCall('errorRatio', errorRatio, entering, spec.errorRatio !== undefined),
     tiers: measured,
+    ...(window !== undefined && { window, lag }),
     answers,
   };
+}
+
+/** A fault of the server's says more than what discovery made of it. */
+function trusted(reading: Reading, remark: Remark | undefined): Reading {
+  return remark?.fault && (reading.kind === 'sample' || reading.reason === 'NoData') ? remark.fault : reading;
 }
 
 /** Two counters are not sampled at quite the same instants, so a share of all requests can read a little above 1. */
@@ -110,6 +120,14 @@ function staleFault(newest: Reading, maxAge: number): Fault | undefined {
 
 /** In 2001. A smaller number is a count or an age, given by mistake. */
 const EARLIEST_UNIX_TIME = 1e9;
+
+/** What makes the answers less exact than they look, each said once. */
+export function caveats({ answers }: Measurement): string[] {
+  const first = answers.filter(
+    ({ caveat }, index) => caveat && answers.findIndex((one) => one.caveat === caveat) === index,
+  );
+  return first.map(({ subject, caveat }) => `${subject}: ${caveat}`);
+}
 
 export type FailedAnswer = Answer & { reading: Fault };
 

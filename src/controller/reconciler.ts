@@ -1,10 +1,10 @@
 import type { Seconds } from '../api/duration.js';
 import type { Spec } from '../api/spec.js';
-import { targetName } from '../api/tier.js';
+import { targetName, type Tier } from '../api/tier.js';
 import { sameIntent, type ValidAllocation } from '../kube/allocation.js';
 import { freshMemory, type Memory } from '../policy/memory.js';
 import type { Decision, Observation } from '../policy/types.js';
-import { queriesFor } from '../prometheus/queries.js';
+import { Catalog } from '../prometheus/discovery/catalog.js';
 import { act, changesOf, type Action } from './act.js';
 import { replicasAfter, type Findings } from './findings.js';
 import { failures, measure, type Measurement } from './measure.js';
@@ -29,6 +29,7 @@ export class Reconciler {
   readonly #ports: Ports;
   readonly #owner: Owner;
   readonly #warmUp = new WarmUp();
+  readonly #catalog = new Catalog();
   #memory: Memory;
   #source: string | undefined;
   /** By workload. */
@@ -66,13 +67,18 @@ export class Reconciler {
   }
 
   async #measure({ spec, namespace, status }: ValidAllocation): Promise<Measurement> {
-    const { findSource, clock } = this.#ports;
+    const { findSource, cluster, clock } = this.#ports;
     // What one server said does not vouch for another's data.
     if ((this.#source ?? spec.source) !== spec.source) this.#memory = freshMemory(learnedIn(status));
     this.#source = spec.source;
     const source = findSource(spec.source, namespace);
-    const queries = queriesFor(spec, namespace);
+    const containersOf = async (tier: Tier): Promise<string[] | undefined> => {
+      const reading = await cluster.workload(namespace, tier.targetRef);
+      return reading.kind === 'workload' ? reading.containers : undefined;
+    };
+    const queries = await this.#catalog.queries(source, spec, namespace, clock.now(), containersOf);
     const measurement = await measure(source, spec, queries);
+    this.#catalog.review(measurement.tiers.map((tier) => tier.arrivalRate));
     const answering = !failures(measurement)[0]?.essential;
     this.#warmUp.follow(spec, queries);
     if (answering) this.#warmUp.fetch(source, clock.now(), this.#owner.requeue);

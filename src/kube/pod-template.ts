@@ -1,4 +1,5 @@
 interface Container {
+  name?: string;
   restartPolicy?: string;
   resources?: Resources;
 }

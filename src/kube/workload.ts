@@ -16,6 +16,8 @@ export interface WorkloadDetails {
   revision: string;
   readyReplicas: number | undefined;
   pod: PodSize;
+  /** The names of the pod template's containers, sidecars included. */
+  containers: string[];
   /** The field manager, other than tierscale, that owns the replica count. */
   replicasManager: string | undefined;
 }
@@ -42,11 +44,13 @@ export function trimWorkload(type: ResourceType, { metadata, spec, status }: Raw
   const owner = metadata.managedFields?.find(
     ({ manager, fieldsV1 }) => manager !== FIELD_MANAGER && fieldsV1?.['f:spec']?.['f:replicas'],
   );
+  const pod = spec?.template?.spec;
   return {
     revision: `${metadata.uid}/${metadata.generation ?? metadata.resourceVersion}`,
     // The built-in kinds leave a zero out; other kinds may not report readiness at all.
     readyReplicas: status?.readyReplicas ?? (['apps', ''].includes(groupOf(type.apiVersion)) ? 0 : undefined),
-    pod: podSize(spec?.template?.spec),
+    pod: podSize(pod),
+    containers: [...(pod?.containers ?? []), ...(pod?.initContainers ?? [])].flatMap(({ name }) => name ?? []),
     replicasManager: owner?.manager,
   };
 }

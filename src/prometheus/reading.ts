@@ -11,6 +11,7 @@ export type FaultReason =
   | 'WrongResultType'
   | 'PartialData'
   | 'StaleData'
+  | 'MixedCounters'
   | 'QueryRejected'
   | 'Timeout'
   | 'Unreachable'
@@ -40,6 +41,16 @@ export type Reading = Sample | Fault;
 /** The steps of a range query that gave exactly one usable number, oldest first. */
 export type RangeReading = { kind: 'samples'; samples: Sample[] } | Fault;
 
+export type Labels = Record<string, string>;
+
+/** A series with its labels. Its points are oldest first; an instant query gives one. */
+export interface Series {
+  labels: Labels;
+  points: [time: Seconds, value: number][];
+}
+
+export type SeriesReading = { kind: 'series'; series: Series[] } | Fault;
+
 export interface TimeRange {
   start: Seconds;
   end: Seconds;
@@ -61,4 +72,6 @@ export interface MetricsSource {
   /** Answers in the order of the queries, within one time-out for them all. */
   query(promqls: string[]): Promise<Reading[]>;
   range(promql: string, range: TimeRange): Promise<RangeReading>;
+  /** Every series of a result, now or over a range. A source that lacks it is asked only a preset's usual queries. */
+  series?(promql: string, range?: TimeRange): Promise<SeriesReading>;
 }

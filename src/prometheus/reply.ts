@@ -1,6 +1,6 @@
 /** Turns the replies of Prometheus's HTTP API into readings. */
 import * as z from 'zod';
-import { fault, type Fault, type RangeReading, type Reading, type Sample } from './reading.js';
+import { fault, type Fault, type RangeReading, type Reading, type Sample, type SeriesReading } from './reading.js';
 
 export interface Reply {
   kind: 'reply';
@@ -10,6 +10,8 @@ export interface Reply {
 
 const point = z.tuple([z.number(), z.string()]);
 const labels = z.record(z.string(), z.string()).default({});
+
+const histograms = z.array(z.tuple([z.number(), z.object({ count: z.string() })]));
 
 const envelope = z.object({
   status: z.enum(['success', 'error']),
@@ -29,7 +31,9 @@ const result = z.discriminatedUnion('resultType', [
   }),
   z.object({
     resultType: z.literal('matrix'),
-    result: z.array(z.object({ metric: labels, values: z.array(point).default([]) })).nullable(),
+    result: z
+      .array(z.object({ metric: labels, values: z.array(point).default([]), histograms: histograms.optional() }))
+      .nullable(),
   }),
 ]);
 
@@ -96,6 +100,31 @@ export function readInstant(reply: Reply): Reading {
   if (!series[0]) return NO_DATA;
   if (!series[0].value) return fault('WrongResultType', 'the result is a native histogram; use histogram_count()');
   return toReading(series[0].value);
+}
+
+export function readSeries(reply: Reply): SeriesReading {
+  const data = unwrap(reply);
+  if ('kind' in data) return data;
+  if (data.resultType === 'string') return fault('WrongResultType', 'the result is a string');
+  const rows =
+    data.resultType === 'scalar'
+      ? [{ metric: {}, values: [data.result] }]
+      : (data.result ?? []).map((row) => ('values' in row ? row : { ...row, values: row.value ? [row.value] : [] }));
+  const series = rows.map(({ metric, values, ...rest }) => ({
+    labels: metric,
+    points: [...values, ...countsOf(rest)].map(([time, text]): [number, number] => [time, Number(text)]),
+  }));
+  return { kind: 'series', series };
+}
+
+/** A native histogram stands for its count. */
+function countsOf({
+  histograms = [],
+}: {
+  histograms?: [number, { count: string }][];
+  value?: unknown;
+}): [number, string][] {
+  return histograms.map(([time, { count }]) => [time, count]);
 }
 
 /** Series may follow one another, as when a label changes, but two at one instant are a fault. */

@@ -1,8 +1,16 @@
 import pLimit from 'p-limit';
 import type { SourceConfig } from './config.js';
 import { readCredentials, redact, type Credentials } from './credentials.js';
-import { fault, type Fault, type MetricsSource, type RangeReading, type Reading, type TimeRange } from './reading.js';
-import { readInstant, readRange, type Reply } from './reply.js';
+import {
+  fault,
+  type Fault,
+  type MetricsSource,
+  type RangeReading,
+  type Reading,
+  type SeriesReading,
+  type TimeRange,
+} from './reading.js';
+import { readInstant, readRange, readSeries, type Reply } from './reply.js';
 import { Transport } from './transport.js';
 
 /** So that one resource with many slow queries cannot take all of a source's connections. */
@@ -51,11 +59,17 @@ export class PrometheusSource implements MetricsSource {
     return { kind: 'samples', samples };
   }
 
+  series(query: string, range?: TimeRange): Promise<SeriesReading> {
+    if (!range) return this.#ask('query', { query }, readSeries, this.#deadlineMs());
+    const params = { query, start: String(range.start), end: String(range.end), step: String(range.step) };
+    return this.#rangeSlot(() => this.#ask('query_range', params, readSeries, this.#deadlineMs()));
+  }
+
   #deadlineMs(): number {
     return performance.now() + this.#config.timeout * 1000;
   }
 
-  async #ask<Result extends Reading | RangeReading>(
+  async #ask<Result extends Reading | RangeReading | SeriesReading>(
     endpoint: string,
     params: Record<string, string>,
     read: (reply: Reply) => Result,

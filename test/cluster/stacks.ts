@@ -33,20 +33,19 @@ export const STACKS = {
       'direction="inbound",target_port="8080"',
       'direction="inbound",target_port="4191"',
       'direction="outbound"',
-    ].flatMap((kind) =>
-      withCounter(
-        'request_total',
-        'response_latency_ms',
-        `${kind},deployment="${name}",namespace="${namespace}",pod="${pod}"`,
-        rate,
-      ),
-    ),
+    ].flatMap((kind) => {
+      const labels = `${kind},deployment="${name}",namespace="${namespace}",pod="${pod}",classification="success"`;
+      return [
+        [`response_total{${labels}}`, rate],
+        ...withCounter('request_total', 'response_latency_ms', labels, rate),
+      ];
+    }),
   OpenTelemetry: (namespace, name, pod, rate) =>
     ['server', 'client'].flatMap((side) =>
       histogram(
         `http_${side}_request_duration_seconds`,
         1,
-        `job="${namespace}/${name}",instance="${pod}",http_request_method="GET"`,
+        `job="${namespace}/${name}",instance="${pod}",http_request_method="GET",http_response_status_code="200"`,
         rate,
       ),
     ),
@@ -55,7 +54,7 @@ export const STACKS = {
       withCounter(
         'traces_span_metrics_calls_total',
         'traces_span_metrics_duration_milliseconds',
-        `service_name="${name}",k8s_namespace_name="${namespace}",span_kind="SPAN_KIND_${kind}",span_name="GET /${pod}"`,
+        `service_name="${name}",k8s_namespace_name="${namespace}",span_kind="SPAN_KIND_${kind}",span_name="GET /${pod}",status_code="STATUS_CODE_UNSET"`,
         rate,
       ),
     ),
@@ -65,6 +64,15 @@ export const STACKS = {
         'http_server_requests_seconds',
         1,
         `job="${name}",namespace="${namespace}",pod="${pod}",uri="${uri}",status="200"`,
+        rate,
+      ),
+    ),
+  Prometheus: (namespace, name, pod, rate) =>
+    ['http', 'http_client'].flatMap((side) =>
+      histogram(
+        `${side}_request_duration_seconds`,
+        1,
+        `job="pods",namespace="${namespace}",pod="${pod}",path="/cart",code="200"`,
         rate,
       ),
     ),

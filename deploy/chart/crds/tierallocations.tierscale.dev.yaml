@@ -197,9 +197,10 @@ spec:
                         - OpenTelemetry
                         - SpanMetrics
                         - Micrometer
-                      description: The metrics stack that measures the tiers.
+                        - Prometheus
+                      description: The metrics stack that measures the tiers. Prometheus is any request histogram or counter of their pods.
                     window:
-                      description: The window of rate(). It must span at least two scrapes; four is safer.
+                      description: The window of rate(). It is widened where samples are too far apart for it.
                       default: 1m
                       type: string
                       maxLength: 32
@@ -216,6 +217,13 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches('^[a-zA-Z_][a-zA-Z0-9_]*$')
                           message: must be a Prometheus label name, such as job
+                    metric:
+                      description: The histogram or counter of requests, if the preset does not pick the right one by itself.
+                      type: string
+                      maxLength: 253
+                      x-kubernetes-validations:
+                        - rule: self.matches('^[a-zA-Z_][a-zA-Z0-9_:.]*$')
+                          message: must be a metric name, such as http_request_duration_seconds
                     matchLabels:
                       description: More labels that request series must have, such as a cluster or a namespace.
                       type: object
@@ -430,6 +438,7 @@ spec:
                               - OpenTelemetry
                               - SpanMetrics
                               - Micrometer
+                              - Prometheus
                           window:
                             description: The window of rate() for this tier.
                             type: string
@@ -447,6 +456,13 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches('^[a-zA-Z_][a-zA-Z0-9_]*$')
                                 message: must be a Prometheus label name, such as job
+                          metric:
+                            description: The histogram or counter of this tier's requests.
+                            type: string
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches('^[a-zA-Z_][a-zA-Z0-9_:.]*$')
+                                message: must be a metric name, such as http_request_duration_seconds
                           matchLabels:
                             description: More labels that this tier's request series must have.
                             type: object

@@ -3,6 +3,8 @@ export interface Finding {
   level: 'ok' | 'warning' | 'failure';
   subject: string;
   message: string;
+  /** How the figure was read. */
+  note?: string;
   query?: string;
   cure?: string;
 }

@@ -6,7 +6,7 @@ import { amount } from '../output/format.js';
 import type { Finding } from './finding.js';
 
 const CURES: Record<FaultReason, string> = {
-  NoData: "try the query in Prometheus's web page; rate() also needs two scrapes within its window",
+  NoData: "try the query in Prometheus's web page; a rate also needs two samples within its window",
   NotANumber: 'send some traffic, or remove the division',
   InfiniteValue: 'remove the division by zero',
   NegativeValue: 'take rate() of a counter, not a difference',
@@ -15,6 +15,7 @@ const CURES: Record<FaultReason, string> = {
   WrongResultType: 'write a query that gives one number',
   PartialData: 'mend what the server warns of: tierscale does not trust a part of the data',
   StaleData: 'mend the scrape, or raise freshness.maxAge',
+  MixedCounters: 'for Python, set PROMETHEUS_MULTIPROC_DIR; for a Node cluster, serve an AggregatorRegistry',
   QueryRejected: 'correct the PromQL',
   Timeout: 'use a recording rule, or raise --prometheus-timeout',
   Unreachable: 'correct --prometheus-url, or forward its port with kubectl port-forward',
@@ -28,12 +29,22 @@ const CURES: Record<FaultReason, string> = {
 };
 
 const PRESET_CURE =
-  "; if the series have other labels, set the tier's metricsName, metrics.label or metrics.matchLabels";
+  "; if the series have other labels, set the tier's metricsName, or its metrics.metric, metrics.label or metrics.matchLabels";
 
 export function checkQueries({ metrics }: Spec, { answers }: Measurement): Finding[] {
-  return answers.map(({ subject, query, reading }) => {
-    if (reading.kind === 'sample')
-      return { level: 'ok', subject, message: amount(Number(reading.value.toPrecision(4))), query };
+  return answers.flatMap(({ subject, query, reading, note, caveat }, index): Finding | Finding[] => {
+    if (reading.kind === 'sample') {
+      const read: Finding = {
+        level: 'ok',
+        subject,
+        message: amount(Number(reading.value.toPrecision(4))),
+        note,
+        query,
+      };
+      const said = answers.slice(0, index).some((earlier) => earlier.query === query);
+      if (said) return { ...read, note: undefined };
+      return caveat ? [read, { level: 'warning', subject: `${subject}'s precision`, message: caveat }] : read;
+    }
     const cure = CURES[reading.reason] + (metrics && reading.reason === 'NoData' ? PRESET_CURE : '');
     return { level: 'failure', subject, message: `${reading.reason}: ${reading.message}`, query, cure };
   });

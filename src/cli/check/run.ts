@@ -1,6 +1,6 @@
 import { measure } from '../../controller/measure.js';
 import { observationOf } from '../../controller/observation.js';
-import { queriesFor } from '../../prometheus/queries.js';
+import { Catalog } from '../../prometheus/discovery/catalog.js';
 import { inspect } from '../connect.js';
 import { EXIT } from '../exit.js';
 import { readManifest } from '../manifest.js';
@@ -29,10 +29,11 @@ export async function runCheck(options: CheckOptions): Promise<number> {
   const inspector = inspect(options.kubeconfig, options.namespace ?? metadata.namespace);
   const { namespace } = inspector;
   const source = await openSource(options, spec.source, namespace);
-  const [cluster, measurement] = await Promise.all([
-    checkCluster(inspector, resource, options.serviceAccount),
-    measure(source, spec, queriesFor(spec, namespace)),
-  ]);
+  const cluster = await checkCluster(inspector, resource, options.serviceAccount);
+  const queries = await new Catalog().queries(source, spec, namespace, 0, (tier) =>
+    Promise.resolve(cluster.targets.find((target) => target.tier === tier)?.workload?.containers),
+  );
+  const measurement = await measure(source, spec, queries);
   const sla = checkSla(spec, observationOf(measurement, cluster.targets, false));
   const findings = [...cluster.findings, ...checkQueries(spec, measurement), ...sla];
 
@@ -49,10 +50,10 @@ export async function runCheck(options: CheckOptions): Promise<number> {
   return failures.every((failure) => sla.includes(failure)) ? EXIT.infeasible : EXIT.failed;
 }
 
-function linesOf({ level, subject, message, query, cure }: Finding): (string | false | undefined)[] {
+function linesOf({ level, subject, message, query, note, cure }: Finding): (string | false | undefined)[] {
   const [colour, mark] = MARKS[level];
   return [
-    `${paint(colour, mark)}  ${subject}: ${printable(message)}`,
+    `${paint(colour, mark)}  ${subject}: ${printable(message)}${note ? ` (${printable(note)})` : ''}`,
     level !== 'ok' && query && `      query: ${printable(query)}`,
     cure && `      cure: ${cure}`,
   ];

@@ -2,7 +2,12 @@
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import { PRESETS } from '../../api/names.js';
 import type { Preset } from '../../api/spec.js';
-import { PresetQueries } from '../../prometheus/presets/preset.js';
+import { findCpu } from '../../prometheus/discovery/cpu.js';
+import { Explorer, SourceFault } from '../../prometheus/discovery/explorer.js';
+import { findRequests } from '../../prometheus/discovery/requests.js';
+import { usualCpu, usualRequests } from '../../prometheus/presets/meters.js';
+import { cpuUsage, RequestQueries } from '../../prometheus/presets/preset.js';
+import { DEFAULT_SETTINGS, type Subject } from '../../prometheus/presets/settings.js';
 import type { MetricsSource } from '../../prometheus/reading.js';
 import { CommandError, EXIT } from '../exit.js';
 import { printable } from '../output/format.js';
@@ -26,11 +31,26 @@ export interface Survey extends SurveyRequest {
 
 export async function survey(source: MetricsSource, request: SurveyRequest): Promise<Survey> {
   const { namespace, workloads, window, percentile } = request;
-  const subjects = workloads.map(({ ref }) => ({ targetRef: ref }));
-  const queriesOf = (preset: Preset): PresetQueries => new PresetQueries({ preset, window }, namespace);
+  const explorer = new Explorer(source);
+  const subjectOf = ({ ref }: Found, preset: Preset): Subject => ({
+    ...DEFAULT_SETTINGS,
+    namespace,
+    targetRef: ref,
+    preset,
+    window,
+  });
+  const unless = (error: unknown): undefined => {
+    if (!(error instanceof SourceFault)) throw error;
+  };
+  const queriesOf = async (subject: Subject): Promise<RequestQueries> => {
+    const meter = (await findRequests(explorer, subject).catch(unless))?.meter;
+    return new RequestQueries(typeof meter === 'object' ? meter : usualRequests(subject), window);
+  };
 
   const presets = request.preset ? [request.preset] : PRESETS;
-  const probes = presets.map((preset) => queriesOf(preset).callRate(subjects[0]!));
+  const probes = await Promise.all(
+    presets.map(async (preset) => (await queriesOf(subjectOf(workloads[0]!, preset))).callRate()),
+  );
   const entryRates = await ask(source, probes);
   const preset = presets.find((_, index) => entryRates[index]);
   if (!preset) {
@@ -40,16 +60,21 @@ export async function survey(source: MetricsSource, request: SurveyRequest): Pro
     throw new CommandError(`${found}. ${cure}.${tried.join('')}`, EXIT.failed);
   }
 
-  const queries = queriesOf(preset);
+  const subjects = workloads.map((found) => subjectOf(found, preset));
+  const queries = await Promise.all(subjects.map(queriesOf));
+  const cpus = await Promise.all(
+    subjects.map(async (subject) => (await findCpu(explorer, subject).catch(unless))?.meter ?? usualCpu(subject)),
+  );
+  const time = percentile === undefined ? queries[0]!.meanTime() : queries[0]!.percentileTime(percentile, 0);
   const [[responseTime], callRates, usedCores] = await Promise.all([
-    ask(source, [queries.responseTime(subjects[0]!, percentile)]),
+    ask(source, time ? [time] : []),
     ask(
       source,
-      subjects.map((subject) => queries.callRate(subject)),
+      queries.map((one) => one.callRate()),
     ),
     ask(
       source,
-      subjects.map((subject) => queries.cpuUsage(subject)),
+      cpus.map((meter) => cpuUsage(meter, window)),
     ),
   ]);
   const tiers = workloads.map((found, index) => ({

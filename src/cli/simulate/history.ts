@@ -1,7 +1,7 @@
 /** The rate of user requests that Prometheus has recorded for a resource. */
 import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
-import { queriesFor } from '../../prometheus/queries.js';
+import { Catalog } from '../../prometheus/discovery/catalog.js';
 import type { MetricsSource } from '../../prometheus/reading.js';
 import { CommandError, EXIT } from '../exit.js';
 import { printable, span } from '../output/format.js';
@@ -19,7 +19,7 @@ export interface HistoryRequest {
 /** If only the tiers have queries, the first tier's calls, divided by its visits, stand for the user requests. */
 export async function readHistory(source: MetricsSource, request: HistoryRequest): Promise<Recording> {
   const { spec, namespace, since, now } = request;
-  const queries = queriesFor(spec, namespace);
+  const queries = await new Catalog().queries(source, spec, namespace, now);
   const query = queries.arrivalRate ?? queries.tiers[0]!.arrivalRate!;
   const visits = queries.arrivalRate === undefined ? spec.tiers[0]!.visits : 1;
   const end = Math.floor(now / STEP) * STEP;

@@ -8,6 +8,9 @@ const GENERATED = '[bcdfghj-np-tv-xz0-9]';
 /** A template's hash has up to ten characters, and fewer than five once in 400,000 times. */
 const HASH = { shortest: 5, longest: 10 };
 
+/** No hash starts with 2 or 3. The minute in the name of a CronJob's pod, `web-29969820-x7k2p`, does until 2046. */
+const HASH_START = '[bcdfghj-np-tv-xz014-9]';
+
 /** A generated name is its prefix, cut to this length, and the random suffix. */
 const LONGEST_PREFIX = 58;
 
@@ -25,7 +28,7 @@ function suffixed(name: string): string {
 function hashed(name: string): string {
   const room = LONGEST_PREFIX - name.length - 1;
   if (room <= 0) return suffixed(name);
-  const whole = `${GENERATED}{${HASH.shortest},${HASH.longest}}-`;
+  const whole = `${HASH_START}${GENERATED}{${HASH.shortest - 1},${HASH.longest - 1}}-`;
   const hash = room > HASH.longest ? whole : `(${whole}|${GENERATED}{${room}})`;
   return `${literal(name)}-${hash}[a-z0-9]{5}`;
 }

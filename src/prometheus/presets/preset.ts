@@ -1,89 +1,87 @@
-import type { Spec } from '../../api/spec.js';
-import type { Tier } from '../../api/tier.js';
-import { podPattern } from './pods.js';
-import { is, isNot, isOrAbsent, matches, selector, span, type Matcher } from './promql.js';
-import { STACKS, type Stack } from './stacks.js';
+/** Writes one tier's queries. Where no series exists, each gives no data, never zero. */
+import type { Seconds } from '../../api/duration.js';
+import type { Counter, CpuMeter, RequestMeters, Timer } from './meters.js';
+import { evenPercentile, percentileOverMean, tailPercentile, wideBucket } from './percentile.js';
+import { is, narrowed, over, part } from './promql.js';
+import { Rates } from './rates.js';
 
-export type PresetSettings = Pick<NonNullable<Spec['metrics']>, 'preset' | 'window' | 'label' | 'matchLabels'>;
+const count = (rate: string): string => `histogram_count(${rate})`;
+const sum = (terms: string[]): string => `sum(${terms.join(' or ')})`;
+const inSeconds = (time: string, unitsPerSecond: number): string =>
+  unitsPerSecond === 1 ? time : `${time} / ${unitsPerSecond}`;
 
-/** What a preset needs to know of a tier. */
-export type Subject = Pick<Tier, 'targetRef' | 'metricsName'>;
+export class RequestQueries {
+  readonly #meters: RequestMeters;
+  readonly #rates: Rates;
 
-/** Writes the queries of one metrics stack for one namespace. Where no series exists, each gives no data, never zero. */
-export class PresetQueries {
-  readonly #settings: PresetSettings;
-  readonly #stack: Stack;
-  readonly #namespace: string;
+  constructor(meters: RequestMeters, window: Seconds) {
+    this.#meters = meters;
+    this.#rates = new Rates(window, meters.sampling);
+  }
 
-  constructor(settings: PresetSettings, namespace: string) {
-    this.#settings = settings;
-    this.#stack = STACKS[settings.preset];
-    this.#namespace = namespace;
+  get window(): Seconds {
+    return this.#rates.window;
   }
 
   /** Calls a second. */
-  callRate(tier: Subject): string {
-    return `sum(${this.#overWindow('rate', this.#stack.calls, tier)})`;
+  callRate(): string {
+    const { calls, copies, withProbes = [] } = this.#meters;
+    const rates = calls.map((one) => (one.native ? this.#rates.native(one, count) : this.#rates.exact(one)));
+    const total = copies ? countedOnce(rates.join(' or '), copies) : sum(rates);
+    if (withProbes.length === 0) return total;
+    const present = (counters: Counter[]): string => `count(${counters.map((one) => over(one)).join(' or ')})`;
+    return `(${total} or 0 * ${present(withProbes)} unless ${present(calls)})`;
   }
 
-  /** In seconds: the mean, or the percentile. NaN while there are no calls. */
-  responseTime(tier: Subject, percentile: number | undefined): string {
-    const { histogram, unitsPerSecond } = this.#stack;
-    const rates = (part: string): string => this.#overWindow('rate', `${histogram}_${part}`, tier);
-    const time =
-      percentile === undefined
-        ? `sum(${rates('sum')}) / sum(${rates('count')})`
-        : `histogram_quantile(${Number((percentile / 100).toPrecision(12))}, sum by (le) (${rates('bucket')}))`;
-    return unitsPerSecond === 1 ? time : `${time} / ${unitsPerSecond}`;
+  /** In seconds, and NaN while there are no calls. Undefined if the tier has only a counter. */
+  meanTime(): string | undefined {
+    const { timers } = this.#meters;
+    if (timers.length === 0) return undefined;
+    const rate = (timer: Timer, suffix: string): string =>
+      timer.native
+        ? this.#rates.native(timer, (rates) => `histogram${suffix}(${rates})`)
+        : this.#rates.relative(part(timer, suffix));
+    const { unitsPerSecond } = timers[0]!;
+    const spent = timers.map((timer) => inSeconds(rate(timer, '_sum'), timer.unitsPerSecond / unitsPerSecond));
+    return inSeconds(`${sum(spent)} / ${sum(timers.map((timer) => rate(timer, '_count')))}`, unitsPerSecond);
+  }
+
+  /** In seconds. It is read with more care if the bucket that holds the SLA is wide. */
+  percentileTime(percentile: number, sla: Seconds): string | undefined {
+    const { metric, native, bounds, unitsPerSecond } = this.#meters.timers[0] ?? {};
+    if (unitsPerSecond === undefined) return undefined;
+    if (bounds?.length === 0) return `${percentileOverMean(percentile)} * ${this.meanTime()}`;
+    // The buckets of two metrics do not add up, so the busier one speaks for the tier.
+    const timers = this.#meters.timers.filter((timer) => timer.metric === metric);
+    if (native)
+      return inSeconds(evenPercentile(percentile, sum(timers.map((one) => this.#rates.native(one)))), unitsPerSecond);
+    const parts = timers.map((timer) => part(timer, '_bucket'));
+    const buckets = `sum by (le) (${parts.map((one) => this.#rates.buckets(one)).join(' or ')})`;
+    if (!bounds || !wideBucket(bounds, sla)) return inSeconds(evenPercentile(percentile, buckets), unitsPerSecond);
+    const all = sum(parts.map((one) => this.#rates.buckets(narrowed(one, is('le', '+Inf')))));
+    return inSeconds(tailPercentile(percentile, buckets, all), unitsPerSecond);
   }
 
   /** The share of calls that fail. A counter of failures appears only with the first, so none is zero while there are calls. */
-  errorRatio(tier: Subject): string {
-    const { answers, failed } = this.#stack;
-    const all = `sum(${this.#overWindow('rate', answers, tier)})`;
-    const failures = failed.map((matcher) => this.#overWindow('rate', answers, tier, matcher)).join(' or ');
-    return `(sum(${failures}) or 0 * ${all}) / ${all}`;
+  errorRatio(): string | undefined {
+    const { outcomes } = this.#meters;
+    if (outcomes.length === 0) return undefined;
+    const rate = (one: Counter): string => (one.native ? this.#rates.native(one, count) : this.#rates.relative(one));
+    const all = sum(outcomes.map(rate));
+    const failures = outcomes.flatMap((one) => one.failed.map((matcher) => rate(narrowed(one, matcher))));
+    return `(${sum(failures)} or 0 * ${all}) / ${all}`;
   }
+}
 
-  /** Cores in use. A container counts once, even if two of the kubelet's endpoints report it. */
-  cpuUsage(tier: Subject): string {
-    return `sum(max by (pod, container) (${this.#containerRates(tier)}))`;
-  }
+/** Of the jobs that scrape one pod, the one that saw most counts. So does the one of a sidecar and a waypoint. */
+function countedOnce(rates: string, { origin, copy }: NonNullable<RequestMeters['copies']>): string {
+  const byCopy = `sum by (${[origin, ...copy].join(', ')}) (${rates})`;
+  return copy.includes('reporter')
+    ? `max(sum by (reporter) (max by (${origin}, reporter) (${byCopy})))`
+    : `sum(max by (${origin}) (${byCopy}))`;
+}
 
-  /** A label in `matchLabels` replaces the preset's own matchers of that label. */
-  #overWindow(
-    operation: string,
-    metric: string,
-    { targetRef, metricsName = targetRef.name }: Subject,
-    ...more: Matcher[]
-  ): string {
-    const { label, matchLabels = {}, window } = this.#settings;
-    const stack = this.#stack;
-    const names = label ? [[is(label, metricsName)]] : stack.named(metricsName, this.#namespace, targetRef);
-    const given = Object.entries(matchLabels).map(([name, value]) => is(name, value));
-    const selectors = names.flatMap((named) =>
-      stack.within(this.#namespace).map((within) => {
-        const usual = [...within, ...stack.served].filter((matcher) => !Object.hasOwn(matchLabels, matcher.label));
-        return selector(metric, [...named, ...usual, ...given, ...more]);
-      }),
-    );
-    return selectors.map((series) => `${operation}(${series}[${span(window)}])`).join(' or ');
-  }
-
-  /**
-   * Rows with no container are whole pods, and `POD` is the sandbox. Of `matchLabels`, only a cluster's label can mean
-   * the same on cAdvisor's series as on the requests'.
-   */
-  #containerRates({ targetRef }: Subject): string {
-    const { matchLabels = {}, window } = this.#settings;
-    const clusters = Object.entries(matchLabels).filter(([name]) => name.includes('cluster'));
-    const containers = selector('container_cpu_usage_seconds_total', [
-      is('namespace', this.#namespace),
-      matches('pod', podPattern(targetRef)),
-      isNot('container', ''),
-      isNot('container', 'POD'),
-      ...clusters.map(([name, value]) => isOrAbsent(name, value)),
-    ]);
-    return `rate(${containers}[${span(window)}])`;
-  }
+/** Cores in use. A container counts once, even if two of the kubelet's endpoints report it. */
+export function cpuUsage({ usage, sampling }: CpuMeter, window: Seconds): string {
+  return `sum(max by (pod, container) (${new Rates(window, sampling).exact(usage)}))`;
 }

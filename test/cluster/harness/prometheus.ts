@@ -12,6 +12,8 @@ export interface PrometheusOptions {
   /** A data folder, such as one that promtool has filled with past samples. */
   storage?: string;
   args?: string[];
+  /** Default: Debian's, which is Prometheus 2. */
+  program?: 'prometheus' | 'prometheus3';
 }
 
 export interface Series {
@@ -32,7 +34,14 @@ export class Prometheus {
   }
 
   private constructor(port: number, options: PrometheusOptions) {
-    const { targets = {}, scrapeInterval = '250ms', ruleFiles = [], storage, args = [] } = options;
+    const {
+      targets = {},
+      scrapeInterval = '250ms',
+      ruleFiles = [],
+      storage,
+      args = [],
+      program = 'prometheus',
+    } = options;
     const config = {
       global: { scrape_interval: scrapeInterval, evaluation_interval: '1s' },
       rule_files: ruleFiles,
@@ -46,7 +55,7 @@ export class Prometheus {
     writeFileSync(configFile, JSON.stringify(config));
     this.url = `http://${LOOPBACK}:${port}`;
     this.daemon = new Daemon(
-      binary('prometheus'),
+      binary(program),
       [
         `--config.file=${configFile}`,
         `--storage.tsdb.path=${storage ?? join(this.#folder, 'data')}`,

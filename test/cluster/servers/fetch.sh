@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
 # Makes the cluster tests' servers available, and prints the folder that holds them all.
 #
-#   fetch.sh [kubernetes] [prometheus] [helm]     (default: all three)
+#   fetch.sh [kubernetes] [prometheus] [helm] [stores]     (default: the first three)
+#
+# `stores` are VictoriaMetrics and Prometheus 3, on which the presets are also tested.
 #
 # Binaries that KUBEBUILDER_ASSETS or the PATH already offer are linked. The rest are built or unpacked, once, into
 # TIERSCALE_CACHE (default ~/.cache/tierscale), under a name that changes with the pinned versions.
@@ -48,23 +50,39 @@ kubernetes() {
   done
 }
 
+# unpack PACKAGE ADVICE: unpacks a Debian package into $cache/PACKAGE.
+unpack() {
+  [ ! -x "$cache/$1/usr/bin/$1" ] || return 0
+  command -v apt-get >/dev/null || fail "$2"
+  echo "Unpacking Debian's $1 package into $cache/$1" >&2
+  (cd "$scratch" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$1" >&2) ||
+    fail "could not download the $1 package: run 'apt-get update', or $2"
+  dpkg -x "$scratch/$1"_*.deb "$scratch/$1"
+  mv "$scratch/$1" "$cache/$1"
+}
+
 prometheus() {
-  local name from=$cache/prometheus
+  local name
   if type -P prometheus >/dev/null && type -P promtool >/dev/null; then
     for name in prometheus promtool; do
       [ "$(type -P "$name")" = "$bin/$name" ] || ln -sfn "$(type -P "$name")" "$bin/$name"
     done
     return
   fi
-  if [ ! -x "$from/usr/bin/prometheus" ]; then
-    command -v apt-get >/dev/null || fail 'install prometheus and promtool on the PATH: https://prometheus.io/download/'
-    echo "Unpacking Debian's prometheus package into $from" >&2
-    (cd "$scratch" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download prometheus >&2) ||
-      fail "could not download the prometheus package: run 'apt-get update', or put prometheus and promtool on the PATH"
-    dpkg -x "$scratch"/prometheus_*.deb "$scratch/prometheus"
-    mv "$scratch/prometheus" "$from"
+  unpack prometheus 'install prometheus and promtool on the PATH: https://prometheus.io/download/'
+  for name in prometheus promtool; do ln -sfn "$cache/prometheus/usr/bin/$name" "$bin/$name"; done
+}
+
+stores() {
+  local found
+  found=$(type -P victoria-metrics || true)
+  if [ -z "$found" ] || [ "$found" = "$bin/victoria-metrics" ]; then
+    unpack victoria-metrics 'install victoria-metrics on the PATH'
+    found=$cache/victoria-metrics/usr/bin/victoria-metrics
   fi
-  for name in prometheus promtool; do ln -sfn "$from/usr/bin/$name" "$bin/$name"; done
+  ln -sfn "$found" "$bin/victoria-metrics"
+  # The tag leaves out the clouds' service discovery, which is most of the build.
+  GOFLAGS="${GOFLAGS:-} -tags=remove_all_sd" build prometheus3 github.com/prometheus/prometheus/cmd/prometheus prometheus3
 }
 
 helm() {
@@ -74,8 +92,8 @@ helm() {
 [ $# -gt 0 ] || set -- prometheus kubernetes helm
 for server in "$@"; do
   case $server in
-    kubernetes | prometheus | helm) "$server" ;;
-    *) fail "unknown server '$server': name kubernetes, prometheus or helm" ;;
+    kubernetes | prometheus | helm | stores) "$server" ;;
+    *) fail "unknown server '$server': name kubernetes, prometheus, helm or stores" ;;
   esac
 done
 echo "$bin"
