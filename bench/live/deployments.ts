@@ -1,9 +1,10 @@
 import type { KubeClient } from '../../src/kube/client.js';
+import { hasStatus } from '../../src/kube/errors.js';
 import { Informer } from '../../src/kube/informer.js';
 import { collectionPath, type KubeObject } from '../../src/kube/paths.js';
 import type { Copy } from './copy.js';
 
-interface Pod extends KubeObject {
+export interface Pod extends KubeObject {
   status: { conditions?: { type: string; status: string }[] };
 }
 
@@ -11,13 +12,14 @@ interface Deployment extends KubeObject {
   spec: { replicas: number };
 }
 
-function isReady({ metadata, status }: Pod): boolean {
+export function isReady({ metadata, status }: Pod): boolean {
   const ready = status.conditions?.find(({ type }) => type === 'Ready');
   return ready?.status === 'True' && metadata.deletionTimestamp === undefined;
 }
 
-function onTrouble(path: string, error: unknown): void {
-  if (error) console.error(`cannot watch ${path}:`, error);
+export function onTrouble(path: string, error: unknown): void {
+  // A server that has just started says 429 until its cache is filled.
+  if (error && !hasStatus(error, 429)) console.error(`cannot watch ${path}:`, error);
 }
 
 /** Keeps a copy's replicas equal to the ready pods of its Deployments. The result tells how many they ask for. */

@@ -5,7 +5,6 @@ import type { AggregatedResource } from '../../test/cluster/harness/aggregated-a
 import { listen, type Listening } from '../../test/support/loopback.js';
 import { now } from './clock.js';
 import type { Copy } from './copy.js';
-import type { Replica } from './replica.js';
 
 /** Of Prometheus, and of the metrics API, as in metrics-server's own manifests. */
 export const SCRAPE_INTERVAL: Seconds = 15;
@@ -33,13 +32,19 @@ interface Scrape {
   readonly usage?: { timestamp: string; window: Seconds; cores: number };
 }
 
+/** A namespace whose pods each tell their CPU time. */
+interface Metered {
+  readonly name: string;
+  readonly tiers: readonly { name: string; replicas: ReadonlyMap<string, { cpuTime: Seconds }> }[];
+}
+
 /** Stands in for metrics-server: a pod's usage is the rate of its CPU time between the last two scrapes. */
 export class PodMetrics implements AggregatedResource {
   readonly kind = 'PodMetrics';
-  readonly #copies: readonly Copy[];
-  readonly #scrapes = new WeakMap<Replica, Scrape>();
+  readonly #copies: readonly Metered[];
+  readonly #scrapes = new WeakMap<object, Scrape>();
 
-  constructor(copies: readonly Copy[]) {
+  constructor(copies: readonly Metered[]) {
     this.#copies = copies;
   }
 

@@ -14,7 +14,7 @@ import { followDeployments } from './deployments.js';
 import { PodMetrics, SCRAPE_INTERVAL, serveSeries } from './metrics.js';
 import { ALLOCATION_NAME, HPA_COPIES, OPERATED, specInput, TIERS, TRUE_SPEC } from './scenario.js';
 
-const CONTROLLERS = ['deployment-controller', 'replicaset-controller', 'horizontal-pod-autoscaler-controller'];
+export const CONTROLLERS = ['deployment-controller', 'replicaset-controller', 'horizontal-pod-autoscaler-controller'];
 
 export interface DeployedCopy extends Copy {
   /** By tier, ready or not. */

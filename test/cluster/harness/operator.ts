@@ -9,16 +9,16 @@ export const TIERSCALE: string = join(ROOT, 'dist/cli/main.js');
 export class Operator extends Daemon {
   readonly port: number;
 
-  static async start(kubeconfig: string, args: string[], port?: number): Promise<Operator> {
-    const operator = new Operator(kubeconfig, args, port ?? (await freePort()));
+  static async start(kubeconfig: string, args: string[], port?: number, cli = TIERSCALE): Promise<Operator> {
+    const operator = new Operator(kubeconfig, args, port ?? (await freePort()), cli);
     await operator.start();
     return operator;
   }
 
-  private constructor(kubeconfig: string, args: string[], port: number) {
+  private constructor(kubeconfig: string, args: string[], port: number, cli: string) {
     super(
       process.execPath,
-      [TIERSCALE, 'run', '--kubeconfig', kubeconfig, '--metrics-address', `${LOOPBACK}:${port}`, ...args],
+      [cli, 'run', '--kubeconfig', kubeconfig, '--metrics-address', `${LOOPBACK}:${port}`, ...args],
       async () => (await fetch(`http://${LOOPBACK}:${port}/healthz`)).ok,
     );
     this.port = port;
