@@ -273,6 +273,14 @@ spec:
                       message: "two tiers scale the same workload: give each tier its own target"
                     - rule: self.all(t, !has(t.calls) || size(t.calls) == 0) || self.all(t, t.visits == 1.0)
                       message: "visits cannot be set beside calls, which give the visits: use times on the call"
+                    - rule: size(self) > 100 || self.all(t, !has(t.calls) || size(t.calls) > 64 || sets.contains(self.map(u, u.name),
+                        t.calls.map(c, c.tier)))
+                      message: "calls[].tier names an unknown tier: every callee must be one of the tiers' names"
+                    - rule: self.all(t, !has(t.calls) || size(t.calls) == 0) || (has(self[0].calls) && size(self[0].calls) > 0)
+                      message: "nothing calls the other tiers: with calls, the first tier is the entry point, and it has no calls"
+                    - rule: self.all(t, !has(t.calls) || t.calls.all(c, c.tier != self[0].name))
+                      message: "a tier calls the first tier, which is the entry point: the calls form a cycle, or the entry point is not
+                        first"
                   description: The workloads that a request passes through, with unique names and unique targets. With calls, the first is
                     the entry point.
                   items:
@@ -489,8 +497,9 @@ spec:
                         maximum: 1024
                       burstCores:
                         description: "Cores that one replica may use when its node has room. Times follow from this, while the tier's mean CPU
-                          use stays within cores. Default: from the pod template if spec.podResources is set, else
-                          cores."
+                          use stays within cores. Default: cores. With spec.podResources, in a resource that has calls,
+                          waits, pools or burstCores, or that measures CPU or response time: the pod's CPU limit, or
+                          with no limit the larger of 1 and its request."
                         type: number
                         minimum: 0.001
                         maximum: 1024

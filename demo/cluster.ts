@@ -4,7 +4,7 @@ import { binary } from '../test/cluster/harness/process.js';
 import { Stage } from '../test/cluster/harness/stage.js';
 import { pause } from '../test/cluster/harness/wait.js';
 
-const SERIES = 'http_requests_total{service="web"}';
+const SERIES = 'http_requests_total{service="gateway"}';
 const PERIOD = 120;
 const STARTUP_TIME = 3;
 
@@ -20,12 +20,12 @@ console.log('Starting etcd, kube-apiserver, kube-controller-manager and Promethe
 const stage = await Stage.start({ startupTime: () => STARTUP_TIME });
 stage.exporter.setRate(SERIES, rateAt(0));
 await stage.install();
-await stage.plane.kubectl('apply', '-f', 'examples/shop.yaml');
-await stage.plane.kubectl('patch', 'ta', 'shop', '--type=merge', '-p', JSON.stringify({ spec: QUICKER }));
+await stage.plane.kubectl('apply', '-f', 'examples/storefront.yaml');
+await stage.plane.kubectl('patch', 'ta', 'storefront', '--type=merge', '-p', JSON.stringify({ spec: QUICKER }));
 const operator = await stage.startOperator();
 
 console.log(`
-The operator is scaling examples/shop.yaml, whose traffic rises and falls every ${PERIOD} s.
+The operator is scaling examples/storefront.yaml, whose traffic rises and falls every ${PERIOD} s.
 ${paint('yellow', 'The servers are real. The traffic is a counter, and the pods run nothing: they only report ready.')}
 
 In another terminal:

@@ -18,8 +18,9 @@ import { VirtualClock } from './embedded/clock.js';
 import { EmbeddedCluster } from './embedded/cluster.js';
 import { dayOfTraffic } from './traffic.js';
 
-const MANIFEST = 'examples/shop.yaml';
+const MANIFEST = 'examples/storefront.yaml';
 const REPORT = resolve('tierscale-report.html');
+const REPLICAS_WIDTH = 17;
 const MIDNIGHT = Date.UTC(2026, 0, 1) / 1000;
 
 const shop = applicationOf(await readManifest({ filename: MANIFEST }));
@@ -56,7 +57,8 @@ console.log(
   paint('yellow', 'The cluster, the shop and Prometheus are simulated.'),
   'For real servers: npm run demo:cluster\n',
 );
-console.log(paint('dim', ` TIME  REQ/S  WEB/APP/DB  RESPONSE  THE HOUR'S LAST DECISION`));
+console.log(`Replicas are those of ${spec.tiers.map((tier) => tier.name).join('/')}.`);
+console.log(paint('dim', ` TIME  REQ/S  ${'REPLICAS'.padStart(REPLICAS_WIDTH)}  RESPONSE  THE HOUR'S LAST DECISION`));
 
 for (const [minute, rate] of rates.entries()) {
   for (let second = 0; second < 60; second += STEP) {
@@ -67,7 +69,7 @@ for (const [minute, rate] of rates.entries()) {
   const cells = [
     `${String((minute + 1) / 60).padStart(2, '0')}:00`,
     application.arrivalRate.toFixed(0).padStart(5),
-    cluster.resource.status.replicas!.padStart(10),
+    cluster.resource.status.replicas!.padStart(REPLICAS_WIDTH),
     `${(application.responseTime * 1000).toFixed(0)}ms`.padStart(8),
     cluster.events.splice(0).at(-1)?.message ?? paint('dim', 'no change'),
   ];

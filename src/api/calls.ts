@@ -36,11 +36,26 @@ export const NO_CALL_TO_ITSELF: CelRule = {
   fieldPath: '.calls',
 };
 
-/** CEL cannot follow a path, so the operator finds the longer cycles, and reports InvalidSpec. */
+const NO_CALLS = 'self.all(t, !has(t.calls) || size(t.calls) == 0)';
+
+/**
+ * CEL cannot follow a path, and its cost limit rules out comparing every call with every tier in the largest graphs.
+ * The operator finds what these rules let through, and reports InvalidSpec.
+ */
 export const GRAPH_RULES: CelRule[] = [
+  { rule: `${NO_CALLS} || self.all(t, t.visits == 1.0)`, message: VISITS_BESIDE_CALLS },
   {
-    rule: 'self.all(t, !has(t.calls) || size(t.calls) == 0) || self.all(t, t.visits == 1.0)',
-    message: VISITS_BESIDE_CALLS,
+    rule: 'size(self) > 100 || self.all(t, !has(t.calls) || size(t.calls) > 64 || sets.contains(self.map(u, u.name), t.calls.map(c, c.tier)))',
+    message: "calls[].tier names an unknown tier: every callee must be one of the tiers' names",
+  },
+  {
+    rule: `${NO_CALLS} || (has(self[0].calls) && size(self[0].calls) > 0)`,
+    message: 'nothing calls the other tiers: with calls, the first tier is the entry point, and it has no calls',
+  },
+  {
+    rule: 'self.all(t, !has(t.calls) || t.calls.all(c, c.tier != self[0].name))',
+    message:
+      'a tier calls the first tier, which is the entry point: the calls form a cycle, or the entry point is not first',
   },
 ];
 

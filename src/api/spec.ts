@@ -168,4 +168,22 @@ export type SpecInput = z.input<typeof specSchema>;
 /** A valid spec with its defaults: durations are seconds, and a fixed headroom is a fraction (20% is 0.2). */
 export type Spec = z.output<typeof specSchema>;
 
+/**
+ * Whether `podResources` also gives each tier's burstCores. Counting on spare CPU means fewer replicas, so a resource
+ * that only describes a chain of CPU demands, and measures nothing but its rates, is sized by its cores alone.
+ */
+export function burstsFromTemplate(spec: Spec): boolean {
+  const tellsMore = (tier: Tier): boolean =>
+    [
+      tier.calls,
+      tier.waitTime,
+      tier.concurrency,
+      tier.burstCores,
+      tier.cpuUsage,
+      tier.observedResponseTime,
+      tier.metrics,
+    ].some((field) => field !== undefined);
+  return Boolean(spec.podResources && (spec.metrics || spec.observedResponseTime || spec.tiers.some(tellsMore)));
+}
+
 export type Preset = (typeof PRESETS)[number];

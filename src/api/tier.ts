@@ -106,7 +106,7 @@ export const tierSchema = z
       .max(1024)
       .optional()
       .describe(
-        "Cores that one replica may use when its node has room. Times follow from this, while the tier's mean CPU use stays within cores. Default: from the pod template if spec.podResources is set, else cores.",
+        "Cores that one replica may use when its node has room. Times follow from this, while the tier's mean CPU use stays within cores. Default: cores. With spec.podResources, in a resource that has calls, waits, pools or burstCores, or that measures CPU or response time: the pod's CPU limit, or with no limit the larger of 1 and its request.",
       ),
     cost: z
       .number()

@@ -1,8 +1,9 @@
 /** What the offline commands must know of an application, which the operator would measure or read from the cluster. */
 import { formatDuration, parseDuration, type Seconds } from '../api/duration.js';
-import type { Spec } from '../api/spec.js';
+import { burstsFromTemplate, type Spec } from '../api/spec.js';
 import type { TierStatus } from '../api/status.js';
 import type { Tier } from '../api/tier.js';
+import { coresOf } from '../solver/chain.js';
 import type { Fault } from './input/faults.js';
 import { faultsError } from './input/yaml.js';
 import type { Manifest } from './manifest.js';
@@ -39,11 +40,8 @@ export function applicationOf({ resource, source }: Manifest): Application {
   const taken: string[] = [];
 
   const tiers = spec.tiers.map((tier, index): KnownTier => {
-    const live = liveFigures(
-      spec,
-      tier,
-      status?.tiers?.find(({ name }) => name === tier.name),
-    );
+    const reported = status?.tiers?.find(({ name }) => name === tier.name);
+    const live = liveFigures(spec, tier, reported);
     const known = (figure: Figure): number => {
       const value = live[figure];
       if (value !== undefined) {
@@ -53,9 +51,14 @@ export function applicationOf({ resource, source }: Manifest): Application {
         const message = `is not in the spec or the status: ${WHY_UNKNOWN[figure]}, ${cure}`;
         faults.push({ path: ['spec', 'tiers', index, figure], message });
       }
-      return value ?? tier[figure] ?? 1;
+      return value ?? tier[figure] ?? (figure === 'cores' ? coresOf(tier) : 1);
     };
-    return { ...tier, serviceDemand: known('serviceDemand'), cores: known('cores'), cost: known('cost') };
+    const [serviceDemand, cores, cost] = [known('serviceDemand'), known('cores'), known('cost')];
+    const extras = liveExtras(spec, tier, reported ?? {}, cores);
+    for (const [figure, value] of Object.entries(extras)) {
+      taken.push(`${tier.name} ${figure} ${figure === 'waitTime' ? formatDuration(value) : value}`);
+    }
+    return { ...tier, ...extras, serviceDemand, cores: Math.min(cores, tier.burstCores ?? Infinity), cost };
   });
 
   if (faults.length > 0) throw faultsError(source, faults);
@@ -72,6 +75,22 @@ function liveFigures(spec: Spec, tier: Tier, status: TierStatus | undefined): { 
     ...(learnsDemand && { serviceDemand: positive(parseDuration(status?.serviceDemand ?? '')) }),
     ...(podResources && tier.cores === undefined && { cores: positive(status?.cores) }),
     ...(priced && tier.cost === undefined && { cost: positive(status?.cost) }),
+  };
+}
+
+/** The figures that a tier can do without, where the status has them. */
+function liveExtras(
+  spec: Spec,
+  tier: Tier,
+  status: { name?: string; burstCores?: number; waitTime?: string; concurrency?: number },
+  cores: number,
+): { burstCores?: number; waitTime?: Seconds; concurrency?: number } {
+  const { burstCores = 0, concurrency = 0 } = status;
+  const waitTime = parseDuration(status.waitTime ?? '');
+  return {
+    ...(burstsFromTemplate(spec) && tier.burstCores === undefined && burstCores > cores && { burstCores }),
+    ...(waitTime !== undefined && { waitTime }),
+    ...(concurrency >= 1 && { concurrency }),
   };
 }
 

@@ -18,7 +18,10 @@ export interface PodSpec {
 /** One pod's resources. Each is undefined if the template does not give it. */
 export interface PodSize {
   requestedCores: number | undefined;
+  /** A pod has a limit only if it has its own, or every container has one. */
   limitCores: number | undefined;
+  /** The sum of the limits, if only some containers have one. */
+  partialLimitCores?: number;
   requestedGiB: number | undefined;
 }
 
@@ -63,9 +66,12 @@ export function podSize(pod: PodSpec | undefined): PodSize {
     total(running.map((resources) => parseQuantity(resources?.requests?.[name] ?? resources?.limits?.[name]))) ??
     limit(name);
   const bytes = requested('memory');
+  const limits = running.map((resources) => parseQuantity(resources?.limits?.cpu));
+  const limitCores = limit('cpu') ?? (limits.every(Boolean) ? total(limits) : undefined);
   return {
     requestedCores: requested('cpu'),
-    limitCores: limit('cpu') ?? total(running.map((resources) => parseQuantity(resources?.limits?.cpu))),
+    limitCores,
+    partialLimitCores: limitCores === undefined ? total(limits) : undefined,
     requestedGiB: bytes && bytes / 2 ** 30,
   };
 }

@@ -1,26 +1,20 @@
 import type { Seconds } from '../api/duration.js';
 import type { Spec } from '../api/spec.js';
-import type { Tier } from '../api/tier.js';
-import { SimulationError } from './error.js';
+import { Flow, needsFlow } from './flow.js';
 import { Meter } from './meter.js';
-import { cutOff, NEVER_TIMES_OUT, SimulatedTier, type TierTruth } from './tier.js';
+import { truthOf } from './problem.js';
+import { cutOff, NEVER_TIMES_OUT, SimulatedTier } from './tier.js';
 
 /** Clients give up after this long, or later if a request within the SLA could take so long. */
 const TIMEOUT: Seconds = 10;
-
-/** The tier just as the spec describes it. */
-export function truthOf({ name, serviceDemand, visits, cores = 1, cost = 1 }: Tier): TierTruth {
-  if (serviceDemand === undefined) {
-    throw new SimulationError(`tier ${name} needs a serviceDemand, such as 5ms, to be simulated`);
-  }
-  return { serviceDemand, visits, cores, cost };
-}
 
 /** A simulated application: scale its tiers, advance its clock at a rate of requests, and read its meters. */
 export class Application {
   readonly tiers: readonly SimulatedTier[];
   /** Time spent outside the tiers. May be changed at any time. */
   fixedDelay: Seconds;
+  /** Undefined for a chain that only computes, whose tiers each keep their own backlog. */
+  readonly #flow: Flow | undefined;
   readonly #startupTime: Seconds;
   readonly #timeout: Seconds;
   readonly #arrivals = new Meter();
@@ -30,6 +24,7 @@ export class Application {
   /** It begins as the spec describes it, with the given replicas ready. */
   constructor(spec: Spec, replicas: readonly number[]) {
     this.tiers = spec.tiers.map((tier, index) => new SimulatedTier(truthOf(tier), replicas[index]!));
+    this.#flow = this.tiers.some(({ truth }) => needsFlow(truth)) ? new Flow(this.tiers) : undefined;
     this.fixedDelay = spec.sla.fixedDelay;
     this.#startupTime = spec.scaling.podStartupTime;
     this.#timeout = Math.max(TIMEOUT, NEVER_TIMES_OUT * spec.sla.responseTime);
@@ -69,10 +64,9 @@ export class Application {
       let until = end;
       for (const tier of this.tiers) until = Math.min(until, tier.nextReadyAt);
       let time = this.fixedDelay;
-      for (const tier of this.tiers) {
-        time += tier.serve(until - this.#now, rate, this.#timeout);
-        tier.admitReadyPods(until);
-      }
+      if (this.#flow) time += this.#flow.serve(until - this.#now, rate, this.#timeout);
+      else for (const tier of this.tiers) time += tier.serve(until - this.#now, rate, this.#timeout);
+      for (const tier of this.tiers) tier.admitReadyPods(until);
       mean += (cutOff(time, this.#timeout) * (until - this.#now)) / duration;
       this.#now = until;
     }

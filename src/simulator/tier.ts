@@ -1,13 +1,6 @@
 import type { Seconds } from '../api/duration.js';
 import { Meter } from './meter.js';
-
-/** What a tier is really like, whatever a policy believes. */
-export interface TierTruth {
-  serviceDemand: Seconds;
-  visits: number;
-  cores: number;
-  cost: number;
-}
+import type { TierTruth } from './problem.js';
 
 /** A queue that settles within this time is taken as settled. A slower one is followed in steps of this length. */
 const SHORT_STEP: Seconds = 1;
@@ -108,7 +101,7 @@ export class SimulatedTier {
  * The share of the calls inside that time out each second, when a call would take `time` on average. Sharing a
  * processor spreads times as widely as demands, which are exponential, so some time out long before the mean does.
  */
-function abandonmentRate(time: Seconds, timeout: Seconds): number {
+export function abandonmentRate(time: Seconds, timeout: Seconds): number {
   return time * NEVER_TIMES_OUT < timeout ? 0 : 1 / (time * Math.expm1(timeout / time));
 }
 

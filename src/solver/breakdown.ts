@@ -36,7 +36,7 @@ export function breakdown(application: Chain, replicas: readonly number[]): Tier
   const tiers: TierBreakdown[] = [];
   for (const index of shape.order) {
     const node = nodes[index]!;
-    const { cpuTime, waitTime, ownMean, ownSpread } = node;
+    const { cpuTime, waitTime, ownMean, ownSpread, ownTail } = node;
     const queueTime = node.keepsUp ? node.cpuQueue + node.slotQueue : Infinity;
     const isHeldUp = shape.stages[index]!.some((stage) =>
       stage.some(({ callee }) => tiers[callee]!.callTime === Infinity),
@@ -44,14 +44,14 @@ export function breakdown(application: Chain, replicas: readonly number[]): Tier
     const calleeTime = isHeldUp ? Infinity : values[node.calls]!;
     const cpuLoad = tierLoad(application.tiers[index]!);
     const slotLoad = node.loadPerHold * (cpuTime + waitTime + values[node.calls]!);
-    const part = prices[ownMean]! * values[ownMean]! + prices[ownSpread]! * values[ownSpread]!;
+    const part = [ownMean, ownSpread, ownTail].reduce((sum, term) => sum + prices[term]! * values[term]!, 0);
     tiers[index] = {
       callTime: cpuTime + queueTime + waitTime + calleeTime,
       cpuTime,
       queueTime,
       waitTime,
       calleeTime,
-      load: Math.max(cpuLoad, node.load),
+      load: node.hasPool ? Math.max(cpuLoad, node.load) : cpuLoad,
       limitedBy: slotLoad > cpuLoad * (1 + 1e-9) ? 'Slots' : 'CPU',
       part: node.keepsUp ? part : Infinity,
     };

@@ -1,21 +1,25 @@
 /** The allocation for one rate, in the shape that `plan -o json` prints. */
 import type { Seconds } from '../../api/duration.js';
-import { percentileRatio } from '../../policy/estimate/percentile.js';
-import { solve, type Problem } from '../../solver/index.js';
-import { callTime, endToEndTime, meetsSla, tierLoad } from '../../solver/model.js';
+import { problemAt } from '../../simulator/problem.js';
+import { breakdown, criticalPath, type TierBreakdown } from '../../solver/breakdown.js';
+import { solve } from '../../solver/index.js';
+import { isEnough, tierLoad } from '../../solver/model.js';
 import type { KnownSpec } from '../application.js';
 
 /** Far beyond any real traffic, and small enough for the model's arithmetic. */
 const HIGHEST_RATE = 1e18;
 
-export interface TierPlan {
+export interface TierPlan extends Omit<TierBreakdown, 'load' | 'part'> {
   name: string;
   replicas: number;
   maxReplicas: number;
   /** What the tier would need if it had no maxReplicas. Only if the plan is `CapacityLimited`. */
   neededReplicas?: number;
   arrivalRate: number;
+  /** Of what limits the tier: its requested cores, or its slots. */
   utilization: number;
+  /** Of its requested cores, as an HPA would see it. */
+  cpuUtilization: number;
   /** This tier's part of the response time, over all of a user request's visits. */
   time: Seconds;
   cost: number;
@@ -36,6 +40,8 @@ export interface Plan {
   gap: number;
   algorithm: string;
   note?: string;
+  /** The tiers that a request waits for, if each set of parallel calls waits for its longest. */
+  criticalPath: string[];
   tiers: TierPlan[];
 }
 
@@ -44,7 +50,9 @@ export function planFor(spec: KnownSpec, rate: number): Plan {
   const solution = solve(problem, spec.solver);
   const { feasible, cost, lowerBound, responseTime, algorithm, note } = solution;
   const needed = 'neededReplicas' in solution ? solution.neededReplicas : undefined;
+  const times = breakdown(problem, solution.replicas);
   const tiers = spec.tiers.map((tier, index): TierPlan => {
+    const { load, part, ...call } = times[index]!;
     const workload = problem.tiers[index]!;
     const replicas = solution.replicas[index]!;
     return {
@@ -53,9 +61,11 @@ export function planFor(spec: KnownSpec, rate: number): Plan {
       maxReplicas: tier.maxReplicas,
       neededReplicas: needed?.[index],
       arrivalRate: workload.arrivalRate,
-      utilization: tierLoad(workload) / replicas,
-      time: workload.visits! * callTime(workload, replicas),
+      utilization: load / replicas,
+      cpuUtilization: tierLoad(workload) / replicas,
+      time: part,
       cost: tier.cost * replicas,
+      ...call,
     };
   });
   return {
@@ -70,6 +80,7 @@ export function planFor(spec: KnownSpec, rate: number): Plan {
     gap: cost / lowerBound - 1,
     algorithm,
     note,
+    criticalPath: criticalPath(problem, solution.replicas).map((index) => spec.tiers[index]!.name),
     tiers,
   };
 }
@@ -77,8 +88,7 @@ export function planFor(spec: KnownSpec, rate: number): Plan {
 /** The highest rate at which the SLA holds with every tier at maxReplicas; undefined if it holds at none. */
 export function highestRate(spec: KnownSpec): number | undefined {
   const replicas = spec.tiers.map((tier) => tier.maxReplicas);
-  const holdsAt = (rate: number): boolean =>
-    meetsSla(endToEndTime(problemAt(spec, rate), replicas), spec.sla.responseTime);
+  const holdsAt = (rate: number): boolean => isEnough(problemAt(spec, rate), replicas);
   if (!holdsAt(0)) return undefined;
   let [low, high] = [0, HIGHEST_RATE];
   for (let halving = 0; halving < 100; halving++) {
@@ -87,10 +97,4 @@ export function highestRate(spec: KnownSpec): number | undefined {
     else high = middle;
   }
   return low;
-}
-
-function problemAt(spec: KnownSpec, rate: number): Problem {
-  const ratio = percentileRatio(spec.sla.percentile, spec.tiers);
-  const tiers = spec.tiers.map((tier) => ({ ...tier, arrivalRate: tier.visits * rate, visits: tier.visits * ratio }));
-  return { responseTime: spec.sla.responseTime, fixedDelay: spec.sla.fixedDelay, tiers };
 }

@@ -1,16 +1,25 @@
 /** Plans as people read them. */
 import { formatDuration } from '../../api/duration.js';
+import { hasCalls } from '../../solver/graph/calls.js';
+import { meetsSla } from '../../solver/model.js';
 import type { Application } from '../application.js';
 import { paint } from '../output/colour.js';
 import { amount, paragraphs, percent, printable } from '../output/format.js';
 import { table, type Column } from '../output/table.js';
+import type { Verification } from '../simulate/verify.js';
 import type { Plan, TierPlan } from './plan.js';
 import type { Sweep } from './sweep.js';
 
 /** With more tiers than this, a sweep shows their total in place of a column each. */
 const MAX_TIER_COLUMNS = 12;
 
-export function describePlan({ name, spec, notes }: Application, plan: Plan, maxRate: number | undefined): string {
+export function describePlan(
+  { name, spec, notes }: Application,
+  plan: Plan,
+  maxRate: number | undefined,
+  verification?: Verification,
+): string {
+  const isGraph = hasCalls(spec.tiers);
   const wholeTime = plan.tiers.reduce((sum, tier) => sum + tier.time, spec.sla.fixedDelay);
   const columns: Column<TierPlan>[] = [
     { title: 'tier', align: 'left', cell: (tier) => tier.name },
@@ -27,13 +36,47 @@ export function describePlan({ name, spec, notes }: Application, plan: Plan, max
   return paragraphs(
     [`${paint('bold', printable(name))} at ${amount(plan.rate)} req/s, with no headroom`],
     [table(columns, plan.tiers)],
+    [table(callColumns(isGraph), plan.tiers)],
     [
       `Response time  ${formatDuration(plan.responseTime, 4)} (${plan.statistic}${fixed}): ${verdict} the SLA of ${formatDuration(plan.sla, 6)}`,
+      verification && `Simulated      ${simulated(plan, verification)}`,
+      isGraph && `Critical path  ${plan.criticalPath.join(' → ')}`,
       `Cost           ${amount(plan.cost)}${plan.feasible ? `: ${proof(plan)}` : ''}`,
       maxRate !== undefined && `Capacity       ${capacity(maxRate)}`,
     ],
     [plan.reason && `${paint('red', plan.reason)}: ${plan.message}`, plan.note, ...notes],
   );
+}
+
+/** Where the mean time of one call goes. */
+function callColumns(isGraph: boolean): Column<TierPlan>[] {
+  const time = (title: string, key: Extract<keyof TierPlan, `${string}Time`>): Column<TierPlan> => ({
+    title,
+    cell: (tier) => (tier[key] === 0 ? '-' : formatDuration(tier[key])),
+  });
+  return [
+    { title: 'one call to', align: 'left', cell: (tier) => tier.name },
+    time('cpu', 'cpuTime'),
+    time('queue', 'queueTime'),
+    time('wait', 'waitTime'),
+    ...(isGraph ? [time('callees', 'calleeTime')] : []),
+    time('mean', 'callTime'),
+    {
+      title: 'limited by',
+      align: 'left',
+      cell: (tier) => (tier.limitedBy === 'CPU' ? 'CPU' : `slots (CPU at ${percent(tier.cpuUtilization)})`),
+    },
+  ];
+}
+
+function simulated(plan: Plan, verification: Verification): string {
+  if (verification.skipped !== undefined) return `no: ${verification.skipped}`;
+  const { responseTime, margin, requests } = verification;
+  let verdict = `${paint('yellow', 'at')} the SLA, within the noise`;
+  if (meetsSla(responseTime + margin, plan.sla)) verdict = `${paint('green', 'meets')} the SLA`;
+  else if (responseTime - margin > plan.sla) verdict = `${paint('red', 'misses')} the SLA`;
+  const time = `${formatDuration(responseTime, 4)} ± ${formatDuration(margin, 2)}`;
+  return `${time} (${plan.statistic} of ${requests} requests): ${verdict}`;
 }
 
 /** `baseline` is the plan for the manifest's own SLA, to which a sweep over SLAs compares its costs. */

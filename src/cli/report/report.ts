@@ -8,6 +8,7 @@ import type { Column } from '../output/table.js';
 import type { Simulation } from '../simulate/simulation.js';
 import { ATTAINMENT_TITLE, method, policyColumns, setting, verdict } from '../simulate/summary.js';
 import { pageData } from './data.js';
+import { graphSection } from './graph.js';
 import { dataElement, html, type Markup } from './html.js';
 import { STYLE } from './style.js';
 
@@ -67,6 +68,7 @@ function body(simulation: Simulation): Markup {
         <h2>Cost against attainment <small>up and to the left is better</small></h2>
         ${chart('trade-off', 'Cost against attainment for every policy')}
       </section>
+      ${graphSection(simulation.spec, simulation.atPeak)}
       <section class="load">
         <h2>Load <small>requests a second. Drag to zoom all charts, double-click to reset.</small></h2>
         ${chart('load', 'Requests a second over time')}

@@ -48,6 +48,20 @@ select {
 .met::before { content: '✓ '; }
 .missed::before { content: '✗ '; }
 
+.graph div { overflow: auto; max-height: 720px; }
+.graph svg { display: block; margin: 4px auto; font-size: 12px; }
+.graph text { fill: var(--muted); }
+.graph .name, .graph .count { fill: var(--ink); font-size: 14px; font-weight: 600; }
+.graph .count, .call text { text-anchor: end; }
+.frame, .call path { fill: none; stroke: var(--muted); }
+.critical .frame, .critical path { stroke: var(--accent); stroke-width: 2; }
+.async path { stroke-dasharray: 4 4; }
+.cpuTime { --kind: #0072b2; }
+.queueTime { --kind: #e69f00; }
+.waitTime { --kind: #9aa5b6; }
+.tier rect:not(.frame) { fill: var(--kind); }
+.key { margin-right: 8px; padding-left: 5px; border-left: 12px solid var(--kind); }
+
 .uplot { font-family: inherit; }
 .u-legend { color: var(--muted); font-size: 12px; }
 .u-legend th { font-weight: 400; }

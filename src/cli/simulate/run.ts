@@ -19,6 +19,8 @@ import { readHistory } from './history.js';
 import { describeSimulation, simulationJson } from './print.js';
 import { simulate } from './simulation.js';
 
+export { verify } from './verify.js';
+
 export interface SimulateOptions extends ManifestOptions, OutputOptions, CsvOptions, SourceOptions {
   trace?: string;
   since?: Seconds;

@@ -1,7 +1,10 @@
 /** One comparison of the policies, with all that a reader should know about how it came about. */
 import { formatDuration, type Seconds } from '../../api/duration.js';
-import { percentileRatio } from '../../policy/estimate/percentile.js';
 import { compare, type Comparison, type Progress } from '../../simulator/compare.js';
+import { problemAt } from '../../simulator/problem.js';
+import { paperForm } from '../../solver/form.js';
+import { endToEndTime } from '../../solver/model.js';
+import { percentileRatio } from '../../solver/percentile.js';
 import type { Application, KnownSpec } from '../application.js';
 import { amount, percent, span } from '../output/format.js';
 import { planFor, type Plan } from '../plan/plan.js';
@@ -18,6 +21,8 @@ export interface Simulation extends Comparison {
   /** The Unix time of the first minute, if the recording has dates. */
   start: Seconds | undefined;
   peakRate: number;
+  /** The cheapest replicas for that rate. */
+  atPeak: Plan;
   /** False if no number of replicas meets the SLA. */
   reachable: boolean;
   notes: string[];
@@ -30,8 +35,8 @@ export interface SimulationOptions {
 }
 
 export function simulate(application: Application, recording: Recording, options: SimulationOptions): Simulation {
-  const spec: KnownSpec = { ...application.spec, sla: asMean(application.spec), mode: 'Auto' };
   const peakRate = options.peakRate ?? peakOf(recording);
+  const spec: KnownSpec = { ...application.spec, sla: asMean(application.spec, peakRate), mode: 'Auto' };
   const trace = traceOf(recording, peakRate);
   const atPeak = planFor(spec, peakRate);
   return {
@@ -41,6 +46,7 @@ export function simulate(application: Application, recording: Recording, options
     source: recording.source,
     start: recording.dated ? recording.samples[0]!.time : undefined,
     peakRate,
+    atPeak,
     reachable: atPeak.reason !== 'SLAUnreachable',
     notes: [
       ...application.notes,
@@ -52,10 +58,20 @@ export function simulate(application: Application, recording: Recording, options
 }
 
 /** The simulator knows only mean times, so a percentile SLA becomes the mean at which the model just meets it. */
-function asMean({ sla, tiers }: KnownSpec): KnownSpec['sla'] {
+function asMean(spec: KnownSpec, peakRate: number): KnownSpec['sla'] {
+  const { sla } = spec;
   if (sla.percentile === undefined) return sla;
-  const inTiers = (sla.responseTime - sla.fixedDelay) / percentileRatio(sla.percentile, tiers);
+  const inTiers = (sla.responseTime - sla.fixedDelay) / ratioToMean(spec, peakRate);
   return { ...sla, responseTime: sla.fixedDelay + inTiers, percentile: undefined };
+}
+
+/** Beyond the paper's model the ratio depends on the replicas, and is taken at those for the peak. */
+function ratioToMean(spec: KnownSpec, peakRate: number): number {
+  const problem = { ...problemAt(spec, peakRate), fixedDelay: 0 };
+  if (paperForm(problem)) return percentileRatio(problem.percentile, problem.tiers);
+  const { feasible, tiers } = planFor(spec, peakRate);
+  const replicas = tiers.map((tier) => (feasible ? tier.replicas : (tier.neededReplicas ?? Infinity)));
+  return endToEndTime(problem, replicas) / endToEndTime({ ...problem, percentile: undefined }, replicas);
 }
 
 function slaNotes({ sla }: KnownSpec, simulated: KnownSpec): string[] {

@@ -12,7 +12,7 @@ const SCALE_UP_PODS = 4;
 /** Keeps a saturated tier at 100%, where floating point would give 99.99…%. */
 const ROUNDING = 1e-9;
 
-/** `target` is the utilisation to aim for, where 1 is all of a pod's cores. */
+/** `target` is the utilisation to aim for, where 1 is all of a pod's requested cores. */
 export function hpa(spec: Spec, target: number): Policy {
   const windows: number[][] = [];
   let syncs = 0;
@@ -39,7 +39,8 @@ export function hpa(spec: Spec, target: number): Policy {
 
 /** The controller's `GetResourceReplicas`. */
 function recommend({ replicas, readyReplicas, cpuUsage, truth }: SimulatedTier, target: number): number {
-  const busyPods = Math.min(cpuUsage.mean / truth.cores, readyReplicas);
+  const { cores, burstCores = cores } = truth;
+  const busyPods = Math.min(cpuUsage.mean / cores, readyReplicas * (burstCores / cores));
   // Utilisation is cut to a whole percentage.
   const ratioOver = (pods: number): number => Math.floor((100 * busyPods) / pods + ROUNDING) / Math.round(100 * target);
   // Pods that are starting are left out, unless the others call for growth: then they count as idle.

@@ -30,6 +30,7 @@ export function observe(application: Application): Observation {
       arrivalRate: 'unused',
       cpuUsage: 'unused',
       cores: tier.truth.cores,
+      burstCores: tier.truth.burstCores,
       cost: tier.truth.cost,
     })),
   };

@@ -1,33 +1,29 @@
-// The model of a call graph. Each call's time is a mean and a standard deviation (its spread), worked out from the
-// leaves up. The end-to-end time is convex in the replica counts, and never rises with one: see Tape and Station.
+// The model of a call graph. Each call's time is a mean and a spread, and for a percentile also a tail, worked out from
+// the leaves up. The end-to-end time is convex in the replica counts, and never rises with one: see Tape and Station.
 import type { Chain } from '../chain.js';
-import { tailFactor } from '../percentile.js';
 import { type Shape, shapeOf, type Stage } from './shape.js';
+import { JOIN_SPREAD, ownScatter, priceScatter, SPREAD, tailOf, WAIT_SPREAD, type Weights } from './scatter.js';
 import { Station } from './station.js';
 import { Tape, type Term, ZERO } from './tape.js';
 
-/** Waits are taken to be spread evenly from half to one and a half times their mean. */
-const WAIT_SPREAD = Math.sqrt(1 / 12);
-/** A shared CPU's queue adds from 1.5 to √3 times its mean to the deviation (Coffman, Muntz and Trotter). */
-const SHARING_SPREAD = 1.62;
-/** With this power, `softMax` gives the deviation of the longest of several equal exponential times. */
-const JOIN_POWER = 7;
 /** A longer queue counts as endless, so that no square overflows. */
 const LONGEST_QUEUE = 1e100;
-/** Real times are less skewed than `longer` takes them to be, which makes the longer of two a little longer. */
-const JOIN_SPREAD = 1.06;
 
 /** A tier, and where its times are on the tape. */
 export class Node extends Station {
   count = NaN;
   keepsUp = true;
   mean: Term = ZERO;
+  /** About the standard deviation. */
   spread: Term = ZERO;
+  /** How far the percentile lies above the mean. */
+  tail: Term = ZERO;
   /** The time in its callees. */
   calls: Term = ZERO;
   /** The rest of the time. */
   ownMean: Term = ZERO;
   ownSpread: Term = ZERO;
+  ownTail: Term = ZERO;
   holdTerm: Term = ZERO;
   weightedHoldTerm: Term = ZERO;
   /** Its stretch of the tape: the calls and the hold come before `middle`, and the queues after. */
@@ -49,25 +45,28 @@ export class Network {
   /** Tiers evaluated or priced so far, by which work is limited. */
   work = 0;
   #application: Chain;
-  #percentile: number | undefined;
+  /** Undefined for the mean. */
+  #tailWeights: Weights | undefined;
   #result: Term = ZERO;
   #start = 0;
   /** The running total of `#addStage`. */
   #mean: Term = ZERO;
   #spread: Term = ZERO;
+  #tail: Term = ZERO;
 
   constructor(application: Chain, shape: Shape = shapeOf(application.tiers)) {
     const { tiers } = application;
     this.shape = shape;
     this.nodes = tiers.map(() => new Node());
-    this.tape = new Tape(tiers.reduce((terms, tier) => terms + 24 + 16 * (tier.calls?.length ?? 0), 8));
+    this.tape = new Tape(tiers.reduce((terms, tier) => terms + 26 + 18 * (tier.calls?.length ?? 0), 8));
     this.#application = application;
   }
 
   /** Takes the figures of an application that has this shape. In the paper's form, all times are means. */
   describe(application: Chain, hasPaperForm: boolean = false): this {
     this.#application = application;
-    this.#percentile = hasPaperForm ? undefined : application.percentile;
+    const { percentile } = application;
+    this.#tailWeights = hasPaperForm || percentile === undefined ? undefined : tailOf(percentile);
     for (let index = 0; index < this.nodes.length; index++) {
       this.nodes[index]!.describe(application.tiers[index]!, hasPaperForm);
     }
@@ -88,7 +87,7 @@ export class Network {
       const index = order[position]!;
       const node = nodes[index]!;
       node.start = tape.length;
-      this.#mean = this.#spread = ZERO;
+      this.#mean = this.#spread = this.#tail = ZERO;
       for (const stage of stages[index]!) this.#addStage(stage);
       node.calls = this.#mean;
       if (node.hasPool) this.#hold(node);
@@ -99,13 +98,12 @@ export class Network {
       node.keepsUp = node.count === Infinity || (node.count > node.load && node.slotQueue < LONGEST_QUEUE);
       if (!node.keepsUp || node.count === Infinity) node.queueAt(Infinity);
       keepsUp &&= node.keepsUp;
-      const cpu = node.cpuTime + SHARING_SPREAD * node.cpuQueue;
-      const wait = WAIT_SPREAD * node.waitTime;
-      const slot = node.slotQueue + node.slotSpread;
       node.ownMean = tape.input(node.cpuTime + node.waitTime + node.cpuQueue + node.slotQueue);
-      node.ownSpread = tape.input(Math.sqrt(cpu * cpu + wait * wait + slot * slot));
+      node.ownSpread = tape.input(ownScatter(node, SPREAD));
+      node.ownTail = this.#tailWeights ? tape.input(ownScatter(node, this.#tailWeights)) : ZERO;
       node.mean = tape.sum(this.#mean, 1, node.ownMean, 1);
       node.spread = tape.hypot(this.#spread, 1, node.ownSpread, 1);
+      node.tail = tape.hypot(this.#tail, 1, node.ownTail, 1);
       node.end = tape.length;
     }
     this.#start = tape.length;
@@ -129,12 +127,10 @@ export class Network {
       const index = order[position]!;
       const node = nodes[index]!;
       tape.passBack(node.middle, node.end);
-      const spread = values[node.ownSpread]!;
-      const spreadPrice = spread > 0 ? prices[node.ownSpread]! / spread : 0;
-      const cpu = node.cpuTime + SHARING_SPREAD * node.cpuQueue;
-      node.cpuQueuePrice = prices[node.ownMean]! + spreadPrice * SHARING_SPREAD * cpu;
-      node.slotSpreadPrice = spreadPrice * (node.slotQueue + node.slotSpread);
-      node.slotQueuePrice = prices[node.ownMean]! + node.slotSpreadPrice;
+      node.cpuQueuePrice = node.slotQueuePrice = prices[node.ownMean]!;
+      node.slotSpreadPrice = 0;
+      priceScatter(node, SPREAD, prices[node.ownSpread]!, values[node.ownSpread]!);
+      if (this.#tailWeights) priceScatter(node, this.#tailWeights, prices[node.ownTail]!, values[node.ownTail]!);
       visit(node, index);
       tape.passBack(node.start, node.middle);
     }
@@ -149,32 +145,37 @@ export class Network {
 
   #userTime(): Term {
     const { tiers } = this.#application;
-    const percentile = this.#percentile;
-    this.#mean = this.#spread = ZERO;
+    this.#mean = this.#spread = this.#tail = ZERO;
     if (this.shape.isGraph) this.#addCalls(0, 1);
     else for (let index = 0; index < tiers.length; index++) this.#addCalls(index, tiers[index]!.visits ?? 1);
-    if (percentile === undefined) return this.#mean;
-    // Below the 63rd percentile the factor is negative, and more spread would shorten the time. The mean is safe.
-    return this.tape.sum(this.#mean, 1, this.#spread, Math.max(0, tailFactor(percentile)));
+    return this.tape.sum(this.#mean, 1, this.#tail, 1);
   }
 
   /** Adds calls that come one after another. Whether the last one is made is a matter of chance, which spreads too. */
   #addCalls(callee: number, times: number): void {
     const { tape } = this;
-    const { mean, spread } = this.nodes[callee]!;
+    const { mean, spread, tail } = this.nodes[callee]!;
     const chance = times - Math.floor(times);
+    const doubt = Math.sqrt(chance * (1 - chance));
     this.#mean = tape.sum(this.#mean, 1, mean, times);
     this.#spread = tape.hypot(this.#spread, 1, spread, Math.sqrt(times));
-    if (chance > 0) this.#spread = tape.hypot(this.#spread, 1, mean, Math.sqrt(chance * (1 - chance)));
+    if (doubt > 0) this.#spread = tape.hypot(this.#spread, 1, mean, SPREAD.chance * doubt);
+    if (!this.#tailWeights) return;
+    this.#tail = tape.hypot(this.#tail, 1, tail, Math.sqrt(times));
+    if (doubt > 0) this.#tail = tape.hypot(this.#tail, 1, mean, this.#tailWeights.chance * doubt);
   }
 
   #addStage(stage: Stage): void {
     if (stage.length === 1) return this.#addCalls(stage[0]!.callee, stage[0]!.times);
     const { tape } = this;
-    const [meanBefore, spreadBefore] = [this.#mean, this.#spread];
-    let [mean, spread] = [ZERO, ZERO];
-    for (const { callee, times } of stage) {
-      this.#mean = this.#spread = ZERO;
+    const meanBefore = this.#mean;
+    const spreadBefore = this.#spread;
+    const tailBefore = this.#tail;
+    let mean = ZERO;
+    let spread = ZERO;
+    let tail = ZERO;
+    for (const { callee, times, sharpness } of stage) {
+      this.#mean = this.#spread = this.#tail = ZERO;
       this.#addCalls(callee, times);
       if (mean === ZERO) mean = this.#mean;
       else {
@@ -184,10 +185,12 @@ export class Network {
         const more = times === whole ? ZERO : this.#longer(mean, scaled, callee, whole + 1);
         mean = tape.sum(fewer, 1 - (times - whole), more, times - whole);
       }
-      spread = tape.softMax(spread, this.#spread, JOIN_POWER);
+      spread = tape.softMax(spread, this.#spread, SPREAD.joinPower * sharpness);
+      if (this.#tailWeights) tail = tape.softMax(tail, this.#tail, this.#tailWeights.joinPower * sharpness);
     }
     this.#mean = tape.sum(meanBefore, 1, mean, 1);
     this.#spread = tape.hypot(spreadBefore, 1, spread, 1);
+    this.#tail = tape.hypot(tailBefore, 1, tail, 1);
   }
 
   #longer(mean: Term, spread: Term, callee: number, calls: number): Term {

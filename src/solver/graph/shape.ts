@@ -4,6 +4,8 @@ import { calleesFirst, calleesOf, type Caller, hasCalls } from './calls.js';
 export interface Branch {
   readonly callee: number;
   readonly times: number;
+  /** Scales the power of the `softMax` by which this branch's spread joins that of the branches before it. */
+  readonly sharpness: number;
 }
 
 /** Calls that start together. Most stages have only one. */
@@ -27,21 +29,35 @@ export function shapeOf(tiers: readonly Caller[]): Shape {
   const isGraph = hasCalls(tiers);
   const callees = calleesOf(tiers);
   const order = isGraph ? calleesFirst(callees).order : tiers.map((_, index) => index);
-  const stages = tiers.map((tier, index) => stagesOf(tier, callees[index]!));
+  const stages: Stage[][] = tiers.map(() => []);
+  /** By tier: the most joins, one inside another, that a call to it waits for. */
+  const nesting = tiers.map(() => 0);
+  for (const index of order) {
+    stages[index] = groupsOf(tiers[index]!, callees[index]!).map((group) => {
+      const inside = Math.max(...group.map(({ callee }) => nesting[callee]!));
+      nesting[index] = Math.max(nesting[index]!, inside + (group.length > 1 ? 1 : 0));
+      return group.map(({ callee, times }, position) => ({ callee, times, sharpness: sharpness(position, inside) }));
+    });
+  }
 
   const awaitedVisits = tiers.map((_, index): number => (index === 0 ? 1 : 0));
-  let hasJoins = false;
   for (const caller of order.toReversed()) {
     for (const stage of stages[caller]!) {
-      hasJoins ||= stage.length > 1 && awaitedVisits[caller]! > 0;
       for (const { callee, times } of stage) awaitedVisits[callee]! += awaitedVisits[caller]! * times;
     }
   }
-  return { isGraph, order, stages, awaitedVisits, hasJoins };
+  return { isGraph, order, stages, awaitedVisits, hasJoins: nesting[0]! > 0 };
 }
 
-function stagesOf({ calls = [] }: Caller, callees: readonly number[]): Stage[] {
-  const stages = new Map<string | number, Branch[]>();
+/** The longest of many times spreads hardly more than the longest of a few, so wide and nested joins add ever less. */
+function sharpness(position: number, nesting: number): number {
+  return Math.sqrt(Math.max(1, (position + 1) / 2) * (1 + nesting) ** 3);
+}
+
+type Group = Omit<Branch, 'sharpness'>[];
+
+function groupsOf({ calls = [] }: Caller, callees: readonly number[]): Group[] {
+  const stages = new Map<string | number, Group>();
   for (const [position, call] of calls.entries()) {
     if (call.async) continue;
     const branch = { callee: callees[position]!, times: call.times ?? 1 };
@@ -50,6 +66,6 @@ function stagesOf({ calls = [] }: Caller, callees: readonly number[]): Stage[] {
     else stages.set(call.parallel ?? position, [branch]);
   }
   // The model takes a stage's branches in turn, and errs least if it begins with those that always run.
-  const chance = (branch: Branch): number => Math.min(branch.times, 1);
+  const chance = ({ times }: Group[number]): number => Math.min(times, 1);
   return [...stages.values()].map((stage) => stage.sort((one, other) => chance(other) - chance(one)));
 }

@@ -1,12 +1,15 @@
 import { burstOf, fewestForCpu, serviceTime, type TierFigures } from '../chain.js';
 
-/** Sakasegawa's form of Erlang's formula: with this many servers, a call has to queue with chance ρ^exponent. */
+/**
+ * Erlang's formula as a power, after Sakasegawa: with this many servers, a call has to queue with chance ρ^exponent.
+ * It is exact for one server, and for more it is fitted to the utilisations at which they are run.
+ */
 function exponentFor(servers: number): number {
-  return Math.sqrt(2 * (Math.max(servers, 1) + 1)) - 1;
+  return 1 + 1.3 * (Math.sqrt(Math.max(servers, 1)) - 1);
 }
 
 /** The mean square of a call's time in its slot, over twice the squared mean, is about this in ordinary services. */
-const USUAL_VARIABILITY = 0.75;
+const USUAL_VARIABILITY = 0.7;
 
 /**
  * The queues of one tier: for its cores, and for its slots. They depend on the replicas and, with a pool, on how long

@@ -1,0 +1,116 @@
+import type { Seconds } from '../api/duration.js';
+import { paperForm } from '../solver/form.js';
+import { Network, UNLIMITED } from '../solver/graph/network.js';
+import type { TierTruth } from './problem.js';
+import { abandonmentRate, type SimulatedTier } from './tier.js';
+
+/** A backlog that changes is followed in steps of at most this length. */
+const STEP: Seconds = 5;
+/** A backlog is taken as settled when it is within this many seconds' worth of arrivals of its steady size. */
+const SETTLED: Seconds = 0.05;
+const HALVINGS = 16;
+
+/** Whether a tier's time depends on more than its own cores, so that `SimulatedTier.serve` cannot tell it. */
+export function needsFlow({ waitTime, concurrency, calls, cores, burstCores = cores }: TierTruth): boolean {
+  return Boolean(waitTime) || concurrency !== undefined || Boolean(calls?.length) || burstCores !== cores;
+}
+
+/**
+ * A whole application as one fluid, since pools tie its tiers together: a full caller holds back its callees' load.
+ *
+ * Requests finish at the rate at which the model, in its steady state, would have as many queued as there now are. At
+ * a steady rate this settles on the model's time. Under overload the backlog grows, and must drain afterwards.
+ */
+export class Flow {
+  readonly #tiers: readonly SimulatedTier[];
+  readonly #figures: (TierTruth & { arrivalRate: number })[];
+  readonly #network: Network;
+  readonly #hasPaperForm: boolean;
+  /** Ready pods; Infinity for a tier that no user waits for, whose backlog delays nobody. */
+  readonly #pods: number[];
+  #backlog = 0;
+  #lowestTime: Seconds = NaN;
+  /** The time at `#rate`, at which the network was last evaluated. */
+  #time: Seconds = NaN;
+  #rate = NaN;
+
+  constructor(tiers: readonly SimulatedTier[]) {
+    this.#tiers = tiers;
+    this.#figures = tiers.map(({ truth }) => ({ ...truth, serviceDemand: NaN, arrivalRate: 0 }));
+    this.#network = new Network({ tiers: this.#figures });
+    this.#hasPaperForm = paperForm({ tiers: this.#figures }) !== undefined;
+    this.#pods = tiers.map(() => NaN);
+  }
+
+  /** Serves user requests at a steady rate, and returns the mean time that one would need in the tiers. */
+  serve(duration: Seconds, rate: number, timeout: Seconds): Seconds {
+    this.#noticeChanges();
+    const steadyTime = this.#timeAt(rate);
+    const steadyBacklog = rate * (steadyTime - this.#lowestTime);
+    if (Math.abs(steadyBacklog - this.#backlog) <= SETTLED * Math.max(rate, 1)) {
+      this.#backlog = steadyBacklog;
+      this.#useCpu(duration, rate);
+      return steadyTime;
+    }
+    if (this.#pods.includes(0)) {
+      this.#backlog = 0;
+      this.#useCpu(duration, rate);
+      return Infinity;
+    }
+    const steps = Math.ceil(duration / STEP);
+    let time = 0;
+    for (let done = 0; done < steps; done++) time += this.#step(duration / steps, rate, timeout) / steps;
+    return time;
+  }
+
+  /** One implicit Euler step: the rate of finishing that leaves just the backlog which goes with that rate. */
+  #step(duration: Seconds, rate: number, timeout: Seconds): Seconds {
+    const offered = this.#backlog + rate * duration;
+    let [low, high] = [0, offered / duration];
+    for (let halving = 0; halving < HALVINGS || (low === 0 && halving < 4 * HALVINGS); halving++) {
+      const middle = (low + high) / 2;
+      if (middle * (this.#timeAt(middle) - this.#lowestTime + duration) <= offered) low = middle;
+      else high = middle;
+    }
+    const queueing = low > 0 ? offered / low - duration : 0;
+    this.#backlog = (offered - low * duration) / (1 + duration * abandonmentRate(queueing, timeout));
+    this.#timeAt(low);
+    this.#useCpu(duration, Math.max(rate, low));
+    return this.#lowestTime + queueing;
+  }
+
+  /** Each tier computes for all the calls that it is offered, or for as many as its cores and slots let through. */
+  #useCpu(duration: Seconds, offeredRate: number): void {
+    for (let index = 0; index < this.#tiers.length; index++) {
+      const { truth, readyReplicas, cpuUsage } = this.#tiers[index]!;
+      const { load } = this.#network.nodes[index]!;
+      const rate = load > 0 ? Math.min(offeredRate, (this.#rate * readyReplicas) / load) : 0;
+      cpuUsage.add(rate * truth.visits * truth.serviceDemand, duration);
+    }
+  }
+
+  #noticeChanges(): void {
+    const { isGraph, awaitedVisits } = this.#network.shape;
+    let isReleased = false;
+    for (let index = 0; index < this.#tiers.length; index++) {
+      const { truth, readyReplicas } = this.#tiers[index]!;
+      const figures = this.#figures[index]!;
+      const pods = isGraph && awaitedVisits[index] === 0 ? Infinity : readyReplicas;
+      if (pods !== this.#pods[index]) this.#rate = NaN;
+      this.#pods[index] = pods;
+      if (figures.serviceDemand === truth.serviceDemand && figures.waitTime === truth.waitTime) continue;
+      Object.assign(figures, truth);
+      isReleased = true;
+    }
+    if (!isReleased) return;
+    this.#lowestTime = this.#network.describe({ tiers: this.#figures }, this.#hasPaperForm).time(UNLIMITED);
+    this.#rate = NaN;
+  }
+
+  #timeAt(rate: number): Seconds {
+    if (rate === this.#rate) return this.#time;
+    for (const figures of this.#figures) figures.arrivalRate = rate * figures.visits;
+    this.#rate = rate;
+    return (this.#time = this.#network.describe({ tiers: this.#figures }, this.#hasPaperForm).time(this.#pods));
+  }
+}
