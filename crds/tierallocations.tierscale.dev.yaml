@@ -32,6 +32,16 @@ spec:
         - name: Observed
           type: string
           jsonPath: .status.observedResponseTime
+        - name: SLAMet
+          type: string
+          jsonPath: .status.conditions[?(@.type=="SLAMet")].status
+        - name: Attainment
+          type: number
+          jsonPath: .status.attainment
+          priority: 1
+        - name: Incident
+          type: string
+          jsonPath: .status.incident.reason
           priority: 1
         - name: Rate
           type: number
@@ -62,8 +72,8 @@ spec:
       schema:
         openAPIV3Schema:
           type: object
-          description: A TierAllocation keeps a chain of workloads at the cheapest replica counts that meet one end-to-end
-            response time.
+          description: A TierAllocation keeps the workloads of one application at the cheapest replica counts that meet one
+            end-to-end response time.
           required:
             - spec
           properties:
@@ -706,11 +716,107 @@ spec:
                   description: The rate, with headroom, that the replicas are sized for.
                   type: number
                 predictedResponseTime:
-                  description: The response time that the model gives for the desired replicas at the measured rate.
+                  description: The response time that the model gives for the ready replicas at the measured rate.
+                  type: string
+                nextResponseTime:
+                  description: The same for the desired replicas, once they are ready.
                   type: string
                 observedResponseTime:
                   description: The response time as measured.
                   type: string
+                errorRatio:
+                  description: The share of user requests that fail, as measured.
+                  type: number
+                attainment:
+                  description: The share of the last day's minutes whose observed response time met the SLA.
+                  type: number
+                lastScaleTime:
+                  type: string
+                  format: date-time
+                  description: When tierscale last changed a count.
+                lastDecisionTime:
+                  type: string
+                  format: date-time
+                  description: When these figures were measured.
+                incident:
+                  description: Present during an incident, when nothing is scaled down and nothing is learned.
+                  type: object
+                  required:
+                    - reason
+                    - message
+                    - since
+                  properties:
+                    reason:
+                      type: string
+                      description: "Its gravest sign: SLAMissed, Saturated, ErrorsHigh, LoadCollapsed, CPUCollapsed."
+                    message:
+                      type: string
+                      description: That sign, with its figures.
+                    since:
+                      type: string
+                      format: date-time
+                      description: When it began.
+                    quietSince:
+                      type: string
+                      format: date-time
+                      description: When scaling.incidentHold began to count. Absent while users are suffering.
+                experiment:
+                  description: Present once more replicas have been tried in this incident.
+                  type: object
+                  required:
+                    - stage
+                    - since
+                  properties:
+                    stage:
+                      type: string
+                      description: Trying more replicas, or Futile if they did not help.
+                    since:
+                      type: string
+                      format: date-time
+                      description: When this stage began.
+                    responseTime:
+                      description: The response time that it set out to cure.
+                      type: string
+                    arrivalRate:
+                      description: The user requests a second that were being served then.
+                      type: number
+                memory:
+                  description: What the guards remember, for the operator's own use after a restart.
+                  type: object
+                  properties:
+                    arrivalRate:
+                      description: The last healthy hour's lowest rate of user requests, against which a collapse is judged.
+                      type: number
+                    responseTime:
+                      description: The usual response time.
+                      type: string
+                    errorRatio:
+                      description: The usual share of requests that fail.
+                      type: number
+                    unexplainedTime:
+                      description: The usual time beyond what the corrected model gives.
+                      type: string
+                    calmestExcess:
+                      description: The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.
+                      type: string
+                    quietUntil:
+                      type: string
+                      format: date-time
+                      description: When replicasBeforeQuiet is forgotten.
+                    lastMinute:
+                      type: string
+                      format: date-time
+                      description: The last minute that is counted in minutesMet and minutesMissed.
+                    minutesMet:
+                      description: The minutes within the SLA in each of the last 24 hours, oldest first.
+                      type: array
+                      items:
+                        type: integer
+                    minutesMissed:
+                      description: Likewise, the minutes outside it.
+                      type: array
+                      items:
+                        type: integer
                 calibration:
                   description: The corrections to the model that were learned from the observed response time.
                   type: object
@@ -745,15 +851,34 @@ spec:
                       currentReplicas:
                         description: The count in the workload's scale subresource.
                         type: integer
+                      readyReplicas:
+                        description: The workload's ready pods.
+                        type: integer
                       desiredReplicas:
                         description: The count that tierscale wants now.
                         type: integer
+                      modelReplicas:
+                        description: The count that the model alone would run, with headroom.
+                        type: integer
+                      arrivalRate:
+                        description: The tier's calls a second, as measured.
+                        type: number
                       utilization:
                         description: The busy share of the desired replicas at the measured rate, where 1 is full.
                         type: number
                       heldBy:
                         description: What keeps the count from the optimum, if anything.
                         type: string
+                      heldBecause:
+                        description: Why it does so.
+                        type: string
+                      heldUntil:
+                        type: string
+                        format: date-time
+                        description: When that lapses, if it is a matter of time.
+                      provenLoad:
+                        description: The most calls a second for each ready replica at which the application has been healthy.
+                        type: number
                       serviceDemand:
                         description: The service demand learned from CPU usage.
                         type: string
@@ -763,9 +888,50 @@ spec:
                       cores:
                         description: One replica's cores, if they come from the pod template.
                         type: number
+                      burstCores:
+                        description: One replica's burstCores, if they come from the pod template.
+                        type: number
                       cost:
                         description: One replica's cost, if it comes from the pod template.
                         type: number
+                      memory:
+                        description: What the guards remember of the tier, for the operator's own use after a restart.
+                        type: object
+                        properties:
+                          healthyReplicas:
+                            description: The last count at which the application was healthy.
+                            type: integer
+                          arrivalRate:
+                            description: The last healthy hour's lowest rate of calls.
+                            type: number
+                          cpuUsage:
+                            description: The last healthy hour's lowest CPU usage, in cores.
+                            type: number
+                          responseTime:
+                            description: The tier's usual response time.
+                            type: string
+                          step:
+                            description: The share by which provenLoad may be exceeded in one step.
+                            type: number
+                          limit:
+                            description: The calls a second for each replica beyond which a step did harm.
+                            type: number
+                          limitUntil:
+                            type: string
+                            format: date-time
+                            description: When the limit lapses.
+                          limitRelease:
+                            description: A hash of the pod template. The limit lapses when it changes.
+                            type: string
+                          replicasBeforeQuiet:
+                            description: The healthy count from before a collapse that was accepted, for when the load returns.
+                            type: integer
+                          experimentFrom:
+                            description: The count to go back to if the experiment does not help.
+                            type: integer
+                          experimentTo:
+                            description: The count that the experiment is trying.
+                            type: integer
                 conditions:
                   description: The resource's state, in the conventions of kstatus.
                   type: array
@@ -783,7 +949,7 @@ spec:
                     properties:
                       type:
                         type: string
-                        description: Ready, MetricsAvailable, SLAFeasible, TargetsHealthy, ScalingEffective or Stalled.
+                        description: Ready, SLAMet, MetricsAvailable, SLAFeasible, TargetsHealthy, ScalingEffective or Stalled.
                       status:
                         type: string
                         enum:

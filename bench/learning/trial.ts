@@ -27,6 +27,8 @@ export interface Outcome {
   /** Minutes from the change; undefined if the SLA never comes back. */
   readonly recovery: number | undefined;
   readonly cost: number;
+  /** The highest in the few minutes before the change. */
+  readonly costBefore: number;
   readonly attainment: number;
 }
 
@@ -76,6 +78,7 @@ export function trial(scenario: Scenario, entrant: Entrant, seed: number): Outco
   return {
     recovery: back < 0 ? undefined : back - changeAt,
     cost: mean(costs.slice(-SETTLED_MINUTES)),
+    costBefore: Math.max(...costs.slice(Math.max(0, changeAt - 4), changeAt + 1)),
     attainment: mean(met.slice(-SETTLED_MINUTES).map(Number)),
   };
 }

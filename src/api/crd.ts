@@ -36,7 +36,7 @@ export function openApiSchema(): SchemaNode {
   return {
     type: 'object',
     description:
-      'A TierAllocation keeps a chain of workloads at the cheapest replica counts that meet one end-to-end response time.',
+      'A TierAllocation keeps the workloads of one application at the cheapest replica counts that meet one end-to-end response time.',
     required: ['spec'],
     properties: {
       apiVersion: { type: 'string', description: 'The API group and version of this object.' },
@@ -53,7 +53,10 @@ const COLUMNS = [
   { name: 'Mode', type: 'string', jsonPath: '.spec.mode' },
   { name: 'SLA', type: 'string', jsonPath: '.spec.sla.responseTime' },
   { name: 'Predicted', type: 'string', jsonPath: '.status.predictedResponseTime' },
-  { name: 'Observed', type: 'string', jsonPath: '.status.observedResponseTime', priority: 1 },
+  { name: 'Observed', type: 'string', jsonPath: '.status.observedResponseTime' },
+  { name: 'SLAMet', type: 'string', jsonPath: '.status.conditions[?(@.type=="SLAMet")].status' },
+  { name: 'Attainment', type: 'number', jsonPath: '.status.attainment', priority: 1 },
+  { name: 'Incident', type: 'string', jsonPath: '.status.incident.reason', priority: 1 },
   { name: 'Rate', type: 'number', jsonPath: '.status.arrivalRate' },
   { name: 'Planned', type: 'number', jsonPath: '.status.plannedRate', priority: 1 },
   { name: 'Replicas', type: 'string', jsonPath: '.status.replicas' },

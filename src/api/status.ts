@@ -1,27 +1,43 @@
 import * as z from 'zod';
+import { experimentSchema, incidentSchema, instant, memorySchema, tierMemorySchema } from './learned.js';
 
 const condition = z.object({
-  type: z.string().describe('Ready, MetricsAvailable, SLAFeasible, TargetsHealthy, ScalingEffective or Stalled.'),
+  type: z
+    .string()
+    .describe('Ready, SLAMet, MetricsAvailable, SLAFeasible, TargetsHealthy, ScalingEffective or Stalled.'),
   status: z.enum(['True', 'False', 'Unknown']).describe('Whether the condition holds.'),
   reason: z.string().describe('The cause, in one CamelCase word.'),
   message: z.string().describe('The cause, for people.'),
-  lastTransitionTime: z.string().meta({ format: 'date-time' }).describe('When the status last changed.'),
+  lastTransitionTime: instant('When the status last changed.'),
   observedGeneration: z.int().optional().describe('The generation of the spec that the condition is about.'),
 });
 
 const tierStatus = z.object({
   name: z.string().describe("The tier's name."),
   currentReplicas: z.int().optional().describe("The count in the workload's scale subresource."),
+  readyReplicas: z.int().optional().describe("The workload's ready pods."),
   desiredReplicas: z.int().optional().describe('The count that tierscale wants now.'),
+  modelReplicas: z.int().optional().describe('The count that the model alone would run, with headroom.'),
+  arrivalRate: z.number().optional().describe("The tier's calls a second, as measured."),
   utilization: z
     .number()
     .optional()
     .describe('The busy share of the desired replicas at the measured rate, where 1 is full.'),
   heldBy: z.string().optional().describe('What keeps the count from the optimum, if anything.'),
+  heldBecause: z.string().optional().describe('Why it does so.'),
+  heldUntil: instant('When that lapses, if it is a matter of time.').optional(),
+  provenLoad: z
+    .number()
+    .optional()
+    .describe('The most calls a second for each ready replica at which the application has been healthy.'),
   serviceDemand: z.string().optional().describe('The service demand learned from CPU usage.'),
   idleCores: z.number().optional().describe('The CPU that one pod uses with no traffic, as learned.'),
   cores: z.number().optional().describe("One replica's cores, if they come from the pod template."),
+  burstCores: z.number().optional().describe("One replica's burstCores, if they come from the pod template."),
   cost: z.number().optional().describe("One replica's cost, if it comes from the pod template."),
+  memory: tierMemorySchema
+    .optional()
+    .describe("What the guards remember of the tier, for the operator's own use after a restart."),
 });
 
 export const statusSchema = z.object({
@@ -31,8 +47,21 @@ export const statusSchema = z.object({
   predictedResponseTime: z
     .string()
     .optional()
-    .describe('The response time that the model gives for the desired replicas at the measured rate.'),
+    .describe('The response time that the model gives for the ready replicas at the measured rate.'),
+  nextResponseTime: z.string().optional().describe('The same for the desired replicas, once they are ready.'),
   observedResponseTime: z.string().optional().describe('The response time as measured.'),
+  errorRatio: z.number().optional().describe('The share of user requests that fail, as measured.'),
+  attainment: z
+    .number()
+    .optional()
+    .describe("The share of the last day's minutes whose observed response time met the SLA."),
+  lastScaleTime: instant('When tierscale last changed a count.').optional(),
+  lastDecisionTime: instant('When these figures were measured.').optional(),
+  incident: incidentSchema
+    .optional()
+    .describe('Present during an incident, when nothing is scaled down and nothing is learned.'),
+  experiment: experimentSchema.optional().describe('Present once more replicas have been tried in this incident.'),
+  memory: memorySchema.optional().describe("What the guards remember, for the operator's own use after a restart."),
   calibration: z
     .record(z.string(), z.number())
     .optional()

@@ -1,12 +1,13 @@
 /** The one mapping from what a reconcile found to the resource's conditions. */
 import type { Seconds } from '../api/duration.js';
+import { formatInstant } from '../api/instant.js';
 import { PAUSED_ANNOTATION } from '../api/names.js';
 import type { Condition } from '../api/status.js';
 import { targetName } from '../api/tier.js';
 import { hasStatus, messageOf } from '../kube/errors.js';
 import type { Verdict } from '../policy/types.js';
 import type { Findings } from './findings.js';
-import { failures } from './measure.js';
+import { caveats, failures } from './measure.js';
 
 export type Verdicts = Record<string, Verdict<string>>;
 
@@ -36,7 +37,7 @@ export function verdictsOf(findings: Findings): Verdicts {
     message: `${subject}: ${message}`,
   }));
   const targetProblems = [...targets.flatMap(({ fault }) => fault ?? []), ...writeProblems(findings)];
-  const { feasibility, effectiveness } = decision;
+  const { feasibility, effectiveness, slaMet } = decision;
   const blocking =
     summarise(rivalProblems(findings)) ??
     summarise(targetProblems) ??
@@ -44,9 +45,10 @@ export function verdictsOf(findings: Findings): Verdicts {
     (feasibility.status === 'True' ? undefined : feasibility);
   return {
     ...readiness(blocking, working(findings)),
+    ...(slaMet && { SLAMet: slaMet }),
     MetricsAvailable: unless(summarise(queryProblems), {
       reason: 'QueriesAnswered',
-      message: 'every query gives a number',
+      message: ['every query gives a number', ...caveats(measurement)].join('; '),
     }),
     SLAFeasible: feasibility,
     TargetsHealthy: unless(summarise([...targetProblems, ...ailments]), {
@@ -123,8 +125,7 @@ export function conditionsOf(
     reason,
     message: message.slice(0, MAX_MESSAGE_LENGTH),
     lastTransitionTime:
-      before.find((old) => old.type === type && old.status === status)?.lastTransitionTime ??
-      new Date(now * 1000).toISOString().replace(/\.\d+/, ''),
+      before.find((old) => old.type === type && old.status === status)?.lastTransitionTime ?? formatInstant(now),
     observedGeneration: generation,
   }));
 }

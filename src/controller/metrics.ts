@@ -52,6 +52,9 @@ export class Metrics {
         for (const tier of tiers) emit({ tier: tier.name }, tier.values[index]);
       });
     }
+    this.#derive('held', 'The guard that keeps a tier from the optimum, if any.', ['tier', 'by'], ({ tiers }, emit) => {
+      for (const { name, heldBy } of tiers) if (heldBy) emit({ tier: name, by: heldBy }, 1);
+    });
     this.#derive(
       'condition',
       "1 for each of the resource's conditions.",

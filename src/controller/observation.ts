@@ -14,6 +14,8 @@ export function observationOf(
     tiers: targets.map((target, index) => ({
       replicas: target.workload?.replicas,
       readyReplicas: target.workload?.readyReplicas,
+      startingReplicas: target.workload?.startingReplicas,
+      release: target.workload?.release,
       ...tiers[index]!,
       ...replicaSize(target),
     })),

@@ -7,10 +7,10 @@ import type { Decision, Observation } from '../policy/types.js';
 import { Catalog } from '../prometheus/discovery/catalog.js';
 import { act, changesOf, type Action } from './act.js';
 import { replicasAfter, type Findings } from './findings.js';
+import { learnedIn } from './learned.js';
 import { failures, measure, type Measurement } from './measure.js';
 import { observationOf } from './observation.js';
 import type { Ports } from './ports.js';
-import { learnedIn } from './status.js';
 import { ailmentOf, recordTarget, type Ailment, type TargetRecord } from './target-health.js';
 import { targetOf, type Target } from './targets.js';
 import { WarmUp } from './warm-up.js';
@@ -66,7 +66,8 @@ export class Reconciler {
     return { allocation, measurement, targets, rivalries, ailments, decision, action };
   }
 
-  async #measure({ spec, namespace, status }: ValidAllocation): Promise<Measurement> {
+  async #measure(allocation: ValidAllocation): Promise<Measurement> {
+    const { spec, namespace, status } = allocation;
     const { findSource, cluster, clock } = this.#ports;
     // What one server said does not vouch for another's data.
     if ((this.#source ?? spec.source) !== spec.source) this.#memory = freshMemory(learnedIn(status));
@@ -80,7 +81,7 @@ export class Reconciler {
     const measurement = await measure(source, spec, queries);
     this.#catalog.review(measurement.tiers.map((tier) => tier.arrivalRate));
     const answering = !failures(measurement)[0]?.essential;
-    this.#warmUp.follow(spec, queries);
+    this.#warmUp.follow(allocation, queries);
     if (answering) this.#warmUp.fetch(source, clock.now(), this.#owner.requeue);
     return measurement;
   }

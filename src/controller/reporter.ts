@@ -45,7 +45,7 @@ export class Reporter {
         if (change.to !== last) this.#outbox.event(allocation, changeEvent(change, false));
       }
     }
-    this.publish(allocation, verdictsOf(findings), now, figuresOf(findings));
+    this.publish(allocation, verdictsOf(findings), now, figuresOf(findings, this.#status, now));
   }
 
   /** With no figures, the last ones stay, and with them what has been learned. */

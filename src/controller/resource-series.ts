@@ -1,5 +1,6 @@
 /** The series that describe one resource. A figure that is not known has no series: unknown is not zero. */
 import type { Status } from '../api/status.js';
+import { shareMet } from '../policy/1-judge/attainment.js';
 import type { Signal } from '../policy/types.js';
 import { replicasAfter, type Findings } from './findings.js';
 
@@ -19,13 +20,34 @@ export const RESOURCE_SERIES: Series<(findings: Findings) => Value>[] = [
   },
   {
     name: 'predicted_response_time_seconds',
-    help: 'What the model gives for the desired replicas at the measured rate.',
+    help: 'What the model gives for the ready replicas at the measured rate.',
     read: ({ decision }) => decision.predictedResponseTime,
   },
   {
     name: 'observed_response_time_seconds',
     help: 'The response time as measured.',
     read: ({ measurement }) => measurement.responseTime,
+  },
+  {
+    name: 'sla_met',
+    help: '1 while the observed response time is within the SLA, and 0 while it is not.',
+    read: ({ decision: { slaMet } }) =>
+      slaMet && slaMet.status !== 'Unknown' ? Number(slaMet.status === 'True') : undefined,
+  },
+  {
+    name: 'attainment_ratio',
+    help: "The share of the last day's minutes that met the SLA.",
+    read: ({ decision: { learned } }) => learned.attainment && shareMet(learned.attainment),
+  },
+  {
+    name: 'error_ratio',
+    help: 'The share of user requests that fail.',
+    read: ({ measurement }) => measurement.errorRatio,
+  },
+  {
+    name: 'incident',
+    help: '1 during an incident, when nothing is scaled down.',
+    read: ({ decision }) => Number(decision.learned.judge.incident !== undefined),
   },
   { name: 'arrival_rate', help: 'User requests a second, as measured.', read: ({ decision }) => decision.arrivalRate },
   {
@@ -65,10 +87,13 @@ export const TIER_SERIES: Series<(findings: Findings, index: number) => Value>[]
   {
     name: 'service_demand_seconds',
     help: 'CPU time of one call: as learned, or else as declared.',
-    read: ({ decision, targets }, index) => {
-      const { name, serviceDemand } = targets[index]!.tier;
-      return decision.learned.tiers.get(name)?.serviceDemand ?? serviceDemand;
-    },
+    read: ({ decision, targets }, index) =>
+      decision.learned.estimate.filters[index]?.demand ?? targets[index]!.tier.serviceDemand,
+  },
+  {
+    name: 'model_replicas',
+    help: 'The count that the model alone would run, before any guard.',
+    read: ({ decision }, index) => decision.tiers[index]!.modelReplicas,
   },
 ];
 
@@ -76,7 +101,7 @@ export const TIER_SERIES: Series<(findings: Findings, index: number) => Value>[]
 export interface Snapshot {
   labels: { namespace: string; name: string };
   values: Value[];
-  tiers: { name: string; values: Value[] }[];
+  tiers: { name: string; heldBy: string | undefined; values: Value[] }[];
   conditions: NonNullable<Status['conditions']>;
 }
 
@@ -87,6 +112,7 @@ export function snapshotOf(
 ): Snapshot {
   const tiers = findings?.targets.map(({ tier }, index) => ({
     name: tier.name,
+    heldBy: findings.decision.tiers[index]!.heldBy,
     values: TIER_SERIES.map(({ read }) => read(findings, index)),
   }));
   return {

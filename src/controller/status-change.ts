@@ -22,17 +22,25 @@ export function changeBetween(before: Status, after: Status): StatusChange {
   return differs ? 'minor' : 'none';
 }
 
-function essence({ observedGeneration, tiers = [], conditions = [] }: Status): string {
+function essence({ observedGeneration, incident, experiment, tiers = [], conditions = [] }: Status): string {
   return JSON.stringify([
     observedGeneration,
     tiers.map((tier) => [tier.name, tier.currentReplicas, tier.desiredReplicas, tier.cores, tier.cost]),
+    // A new operator must find these.
+    [incident?.since, incident?.quietSince, experiment?.since, tiers.map(({ memory }) => memory?.limitUntil)],
     conditions.map(({ type, status, reason }) => [type, status, reason]),
   ]);
 }
 
-function wording({ algorithm, tiers = [], conditions = [] }: Status): string {
+function wording({ algorithm, incident, tiers = [], conditions = [] }: Status): string {
   const unusualHolds = tiers.map(({ heldBy }) => (ORDINARY_HOLDS.includes(heldBy) ? '' : heldBy));
-  return JSON.stringify([algorithm, unusualHolds, conditions.map(({ message }) => message)]);
+  return JSON.stringify([
+    algorithm,
+    incident?.reason,
+    unusualHolds,
+    tiers.map((tier) => tier.readyReplicas),
+    conditions.map(({ message }) => message),
+  ]);
 }
 
 function liveFigures({ arrivalRate = 0, observedResponseTime = '' }: Status): number[] {
@@ -43,7 +51,11 @@ function learnedFigures({ tiers = [], calibration = {} }: Status): number[] {
   const corrections = Object.keys(calibration)
     .sort()
     .map((name) => calibration[name]!);
-  return [...tiers.map(({ serviceDemand = '' }) => parseDuration(serviceDemand) ?? 0), ...corrections];
+  const ofTiers = tiers.flatMap(({ serviceDemand = '', provenLoad = 0 }) => [
+    parseDuration(serviceDemand) ?? 0,
+    provenLoad,
+  ]);
+  return [...ofTiers, ...corrections];
 }
 
 function drifted(before: number[], after: number[], share: number): boolean {

@@ -1,34 +1,40 @@
-/** Between a decision and the status that stores it. */
-import { formatDuration, parseDuration } from '../api/duration.js';
+/** From a decision to the status that stores it. */
+import { formatDuration, type Seconds } from '../api/duration.js';
+import { formatInstant } from '../api/instant.js';
 import type { Status, TierStatus } from '../api/status.js';
-import type { Learned } from '../policy/types.js';
+import type { Signal } from '../policy/types.js';
 import { replicasAfter, type Findings } from './findings.js';
+import { rounded, storedForm } from './learned.js';
 
 /** The status but for its conditions and generation. */
-export function figuresOf({ measurement, targets, decision, action }: Findings): Status {
+export function figuresOf({ measurement, targets, decision, action }: Findings, before: Status, now: Seconds): Status {
+  const learned = storedForm(decision.learned);
   const tiers = targets.map((target, index): TierStatus => {
-    const { desiredReplicas, utilization, heldBy } = decision.tiers[index]!;
-    const learned = decision.learned.tiers.get(target.tier.name);
+    const { desiredReplicas, modelReplicas, arrivalRate, utilization, heldBy, heldBecause, heldUntil } =
+      decision.tiers[index]!;
     return {
-      name: target.tier.name,
+      ...learned.tiers[index]!,
       currentReplicas: replicasAfter(target, action),
+      readyReplicas: target.workload?.readyReplicas,
       desiredReplicas,
+      modelReplicas,
+      arrivalRate: rounded(arrivalRate),
       utilization: rounded(utilization),
       heldBy,
-      serviceDemand: learned && formatDuration(learned.serviceDemand, 4),
-      idleCores: rounded(learned?.idleCores),
+      heldBecause,
+      heldUntil: heldUntil === undefined ? undefined : formatInstant(heldUntil),
       ...target.fromTemplate,
     };
   });
-  const calibration = Object.entries(decision.learned.calibration).map(([name, value]) => [name, rounded(value)!]);
-  const { predictedResponseTime: predicted } = decision;
-  const { responseTime: observed } = measurement;
   return {
+    ...learned,
     arrivalRate: rounded(decision.arrivalRate),
     plannedRate: rounded(decision.plannedRate),
-    predictedResponseTime: predicted === undefined ? undefined : formatDuration(predicted),
-    observedResponseTime: typeof observed === 'number' ? formatDuration(observed) : undefined,
-    calibration: calibration.length > 0 ? Object.fromEntries(calibration) : undefined,
+    predictedResponseTime: durationOf(decision.predictedResponseTime),
+    nextResponseTime: durationOf(decision.nextResponseTime),
+    observedResponseTime: durationOf(measurement.responseTime),
+    errorRatio: typeof measurement.errorRatio === 'number' ? rounded(measurement.errorRatio) : undefined,
+    lastScaleTime: action.done.length > 0 ? formatInstant(now) : before.lastScaleTime,
     cost: decision.cost,
     lowerBound: decision.lowerBound,
     algorithm: decision.algorithm,
@@ -37,16 +43,6 @@ export function figuresOf({ measurement, targets, decision, action }: Findings):
   };
 }
 
-function rounded(value: number | undefined): number | undefined {
-  return value !== undefined && Number.isFinite(value) ? Number(value.toPrecision(4)) : undefined;
-}
-
-/** What an earlier operator learned. */
-export function learnedIn({ tiers = [], calibration = {} }: Status): Learned {
-  const learned: Learned = { tiers: new Map(), calibration };
-  for (const { name, serviceDemand = '', idleCores = 0 } of tiers) {
-    const demand = parseDuration(serviceDemand);
-    if (demand) learned.tiers.set(name, { serviceDemand: demand, idleCores: Math.max(0, idleCores) });
-  }
-  return learned;
+function durationOf(time: Signal | undefined): string | undefined {
+  return typeof time === 'number' ? formatDuration(time) : undefined;
 }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { targetName, type TargetRef } from '../api/tier.js';
 import { FIELD_MANAGER, type KubeClient } from './client.js';
 import { UnscalableKind } from './discovery.js';
@@ -7,7 +8,7 @@ import { podSize, type PodSize, type PodSpec } from './pod-template.js';
 
 export interface RawWorkload extends KubeObject {
   spec?: { template?: { spec?: PodSpec } };
-  status?: { readyReplicas?: number };
+  status?: { replicas?: number; readyReplicas?: number };
 }
 
 /** What a workload's own object tells beyond its scale subresource. */
@@ -15,6 +16,10 @@ export interface WorkloadDetails {
   /** Changes whenever the replica count may have. */
   revision: string;
   readyReplicas: number | undefined;
+  /** Pods that exist but are not ready, a rollout's extra ones included. */
+  startingReplicas: number | undefined;
+  /** A hash of the pod template. */
+  release: string | undefined;
   pod: PodSize;
   /** The names of the pod template's containers, sidecars included. */
   containers: string[];
@@ -45,10 +50,14 @@ export function trimWorkload(type: ResourceType, { metadata, spec, status }: Raw
     ({ manager, fieldsV1 }) => manager !== FIELD_MANAGER && fieldsV1?.['f:spec']?.['f:replicas'],
   );
   const pod = spec?.template?.spec;
+  // The built-in kinds leave a zero out; other kinds may not report readiness at all.
+  const readyReplicas = status?.readyReplicas ?? (['apps', ''].includes(groupOf(type.apiVersion)) ? 0 : undefined);
   return {
     revision: `${metadata.uid}/${metadata.generation ?? metadata.resourceVersion}`,
-    // The built-in kinds leave a zero out; other kinds may not report readiness at all.
-    readyReplicas: status?.readyReplicas ?? (['apps', ''].includes(groupOf(type.apiVersion)) ? 0 : undefined),
+    readyReplicas,
+    startingReplicas: readyReplicas === undefined ? undefined : Math.max(0, (status?.replicas ?? 0) - readyReplicas),
+    // The template's annotations are left out, since a mere restart changes them.
+    release: pod && createHash('sha256').update(JSON.stringify(pod)).digest('hex').slice(0, 10),
     pod: podSize(pod),
     containers: [...(pod?.containers ?? []), ...(pod?.initContainers ?? [])].flatMap(({ name }) => name ?? []),
     replicasManager: owner?.manager,

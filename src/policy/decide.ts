@@ -1,89 +1,74 @@
 import type { Seconds } from '../api/duration.js';
 import type { Spec } from '../api/spec.js';
-import { tidyCost } from '../solver/solve.js';
-import { allocate } from './allocate.js';
-import { estimate } from './estimate/estimate.js';
-import { explainTier, feasibilityOf, type Outcome } from './explain.js';
-import { marginOf, steer } from './forecast/budget.js';
-import { forecast } from './forecast/forecast.js';
-import type { Memory } from './memory.js';
-import { missedSla } from './miss.js';
-import { Sizer } from './sizer.js';
-import { stabilise, type Situation } from './stabilise/stabilise.js';
-import { freezeOf, standingsOf } from './stabilise/standing.js';
+import { withMinute } from './1-judge/attainment.js';
+import { judge } from './1-judge/judge.js';
+import { demandsOf, estimate } from './2-estimate/estimate.js';
+import { marginOf, steer } from './3-forecast/budget.js';
+import { forecast } from './3-forecast/forecast.js';
+import { allocate, overdue } from './4-solve/allocate.js';
+import { missedSla } from './4-solve/miss.js';
+import { Sizer } from './4-solve/sizer.js';
+import { standingsOf } from './4-solve/standing.js';
+import { boundsFrom, within, type Situation } from './5-guard/guard.js';
+import { EVIDENCE_GUARDS, LIMIT_GUARDS } from './5-guard/guards.js';
+import { stabilise } from './6-stabilise/stabilise.js';
+import { decisionOf } from './7-explain/decision.js';
+import { withHistory } from './history.js';
+import { fitted, type Memory } from './memory.js';
 import type { Decision, Observation } from './types.js';
 
 /**
- * Decides every tier's replicas: estimate, forecast, solve, stabilise. It changes none of its arguments, and may be
- * called at any time; `now` is in Unix seconds.
+ * Decides every tier's replicas: judge, estimate, forecast, solve, guard, stabilise. It changes none of its arguments,
+ * and may be called at any time; `now` is in Unix seconds.
  */
 export function decide(
   spec: Spec,
   observation: Observation,
-  memory: Memory,
+  earlier: Memory,
   now: Seconds,
 ): { decision: Decision; memory: Memory } {
-  const application = estimate(spec, observation, memory.estimate, now);
-  const allowance = {
-    margin: marginOf(memory.budget, spec.sla.attainment),
-    boost: application.boost,
-    overloaded: application.overloaded,
-  };
-  const rates = forecast(spec, observation, memory.forecast, allowance, now);
+  const before = withHistory(fitted(earlier, spec), spec, observation, now);
+  const judgement = judge(spec, observation, before.judge, demandsOf(spec, before.estimate.filters), now);
+  const application = estimate(spec, observation, judgement, before.estimate, now);
+  const allowance = { margin: marginOf(before.budget, spec.sla.attainment), boost: application.boost };
+  const rates = forecast(spec, observation, judgement, before.forecast, allowance, now);
 
-  const standings = standingsOf(spec, observation, application, rates, memory.tiers);
-  const freeze = freezeOf(observation, rates, standings) ?? application.freeze;
-  const current = standings.map((standing) => standing.current);
-  const pinned = standings.map((standing) => standing.lacks && standing.current);
-  const sizer = new Sizer(spec, observation, application, rates.tiers, pinned, memory.solved);
-  const allocation = allocate(spec, sizer, current, !freeze, memory.forgone, now);
-
-  const outlooks = rates.tiers;
-  const situation: Situation = { spec, observation, outlooks, standings, sizer, now };
-  const steps = stabilise(situation, allocation.counts);
-
-  const desired = steps.map((step, index) => step.desired ?? current[index]!);
-  const { requests } = rates;
-  const outcome: Outcome = {
+  const standings = standingsOf(spec, observation, application, rates, before.tiers, now);
+  const situation: Situation = { spec, observation, judgement, estimate: application, forecast: rates, standings, now };
+  const floors = standings.map((_, index) => boundsFrom(EVIDENCE_GUARDS, situation, index));
+  const mayShrink = standings.some(({ current }, index) => within(floors[index]!, 0) < current);
+  const pinned = standings.map(({ lacks, current }) => lacks && current);
+  const sizer = new Sizer(spec, application, rates.tiers, pinned, before.solved);
+  const allocation = allocate(
     spec,
-    observation,
-    outlooks,
-    standings,
     sizer,
+    standings.map(({ current }) => current),
+    mayShrink,
+    before.forgone,
     now,
-    requests,
-    freeze,
-    allocation,
-    desired,
-    loads: sizer.loads('measured'),
-    surplus: sizer.canSpare('planned', desired),
+  );
+
+  const bounds = floors.map((own, index) => own.concat(boundsFrom(LIMIT_GUARDS, situation, index)));
+  const steps = stabilise(situation, sizer, allocation.counts, bounds);
+
+  const { time } = judgement.reading;
+  const missed = judgement.doubt ? undefined : missedSla(spec, standings, sizer, allocation.optimum);
+  const learned = {
+    names: before.names,
+    judge: judgement.memory,
+    estimate: application.memory,
+    attainment: withMinute(before.attainment, time === undefined ? undefined : time <= spec.sla.responseTime, now),
   };
-  const decision: Decision = {
-    tiers: steps.map((step, index) => explainTier(outcome, step, index)),
-    feasibility: feasibilityOf(outcome),
-    learned: application.learned,
-  };
-  if (application.effectiveness) decision.effectiveness = application.effectiveness;
-  // Between two strides of Auto headroom, the counts cover the rate that is needed but not the next stride's.
-  const betweenStrides =
-    allocation.level === 'planned' && !sizer.meets('planned', desired) && sizer.meets('needed', desired);
-  if (requests.unknownFor === undefined) {
-    decision.arrivalRate = requests.measured;
-    decision.plannedRate = requests[betweenStrides ? 'needed' : allocation.level];
-  }
-  if (steps.every((step) => step.desired !== undefined)) decision.cost = tidyCost(sizer.cost(desired));
-  if (standings.every((standing) => !standing.lacks)) {
-    decision.predictedResponseTime = sizer.time('measured', desired);
-    decision.lowerBound = betweenStrides ? tidyCost(sizer.fractionalCost('needed')) : allocation.optimum.lowerBound;
-    decision.algorithm = allocation.optimum.algorithm;
-  }
+  const decision = decisionOf(situation, sizer, allocation, steps, learned);
+  const heldUp = decision.tiers.some(({ heldBy }) => heldBy === 'ProvenLoad' || heldBy === 'ResponseTimeHigh');
   return {
     decision,
     memory: {
-      estimate: application.memory,
+      ...learned,
+      basis: before.basis,
       forecast: rates.memory,
-      budget: steer(memory.budget, missedSla(situation, allocation.optimum), spec.sla.attainment, now),
-      forgone: allocation.forgone,
+      budget: steer(before.budget, missed, spec.sla.attainment, now),
+      forgone: heldUp ? overdue(now) : allocation.forgone,
       solved: sizer.remembered,
       tiers: steps.map((step) => step.memory),
     },

@@ -1,7 +1,8 @@
 /** What goes into `decide` and what comes out. All of it is plain data, so it can cross to a worker thread. */
 import type { Seconds } from '../api/duration.js';
+import type { Learned } from './memory.js';
 
-/** The window that every signal is taken to be measured over. */
+/** The window that signals are taken to be measured over, unless the observation gives another. */
 export const RATE_WINDOW: Seconds = 60;
 
 /** A measurement. `unknown`: asked for, but not to be trusted. `unused`: the resource has no query for it. */
@@ -12,6 +13,10 @@ export interface TierObservation {
   replicas: number | undefined;
   /** Undefined if the workload does not report it. */
   readyReplicas: number | undefined;
+  /** Pods that exist but are not ready, a rollout's extra ones included. Default: those that `replicas` lacks. */
+  startingReplicas?: number | undefined;
+  /** Changes when the pod template does. */
+  release?: string | undefined;
   /** The tier's own calls a second. When `unused`, it is visits × the rate of user requests. */
   arrivalRate: Signal;
   /** Cores in use over all of the tier's pods. */
@@ -20,14 +25,18 @@ export interface TierObservation {
   responseTime?: Signal;
   /** Of one replica: from the spec, the pod template or the default. */
   cores: number;
+  burstCores?: number | undefined;
   cost: number;
 }
 
-/** The rates at one past instant. */
-export interface RateSample {
+/** One past instant. All but the rates are given only where there is evidence to be had from them. */
+export interface PastSample {
   time: Seconds;
   arrivalRate: Signal;
   tierRates: Signal[];
+  responseTime?: Signal;
+  errorRatio?: Signal;
+  readyReplicas?: Signal[];
 }
 
 export interface Observation {
@@ -45,8 +54,8 @@ export interface Observation {
   tiers: TierObservation[];
   /** False when the decision will only be published: in Recommend mode, while paused, or beside a rival. */
   applied: boolean;
-  /** Past rates, oldest first, over `historyWindow`. Given once, whenever they arrive after a start. */
-  history?: RateSample[];
+  /** Oldest first, over `historyWindow`. Given once, whenever it arrives after a start. */
+  history?: PastSample[];
 }
 
 /** What keeps a tier's count from the optimum for the measured rate and its headroom. */
@@ -63,6 +72,10 @@ export type Hold =
   | 'RateLimit'
   | 'WaitingForOtherTier'
   | 'ResponseTimeHigh'
+  | 'ProvenLoad'
+  | 'Undo'
+  | 'Incident'
+  | 'PlausibleGrowth'
   | 'SavingTooSmall';
 
 export interface TierDecision {
@@ -70,7 +83,13 @@ export interface TierDecision {
   desiredReplicas: number | undefined;
   /** Of the desired replicas at the measured rate. */
   utilization?: number;
+  /** Its calls a second, as measured. */
+  arrivalRate?: number;
+  /** The model's optimum for the rate with its headroom, before any guard. */
+  modelReplicas?: number;
   heldBy?: Hold;
+  heldBecause?: string;
+  heldUntil?: Seconds;
   /** Why the desired count is not the current one: "410 req/s would take 181ms, SLA 150ms". */
   why?: string;
 }
@@ -82,27 +101,24 @@ export interface Verdict<Reason extends string> {
   message: string;
 }
 
-/** What was learned about the application. It is kept in the status, so that it survives a restart. */
-export interface Learned {
-  /** By tier name; only tiers whose demand has been measured. */
-  tiers: Map<string, { serviceDemand: Seconds; idleCores: number }>;
-  /** Named corrections from the observed response time; empty if there are none. */
-  calibration: Record<string, number>;
-}
-
 export interface Decision {
   tiers: TierDecision[];
   /** User requests a second, as measured and as planned for. */
   arrivalRate?: number;
   plannedRate?: number;
-  /** For the desired replicas at the measured rate, in the SLA's terms. Infinity if a tier is overloaded. */
+  /** At the measured rate, for the ready replicas and for the desired ones. Infinity if a tier is overloaded. */
   predictedResponseTime?: Seconds;
+  nextResponseTime?: Seconds;
   /** Of the desired replicas. */
   cost?: number;
   lowerBound?: number;
   algorithm?: string;
   feasibility: Verdict<'Feasible' | 'CapacityLimited' | 'SLAUnreachable' | 'NoData' | 'DemandUnknown'>;
   /** Whether more replicas still shorten the observed response time. Absent if that time is not measured. */
-  effectiveness?: Verdict<'ModelTracks' | 'Calibrating' | 'Saturated' | 'Probing' | 'ReplicasDoNotHelp'>;
+  effectiveness?: Verdict<
+    'ModelTracks' | 'ModelFarOff' | 'Calibrating' | 'Saturated' | 'Probing' | 'ReplicasDoNotHelp'
+  >;
+  /** Absent if the response time is not measured. */
+  slaMet?: Verdict<'WithinSLA' | 'SLAMissed' | 'NoRequests' | 'NoData'>;
   learned: Learned;
 }

@@ -1,5 +1,3 @@
-import type { Problem } from './types.js';
-
 export { SolverError } from './error.js';
 export { solve } from './solve.js';
 export type {
@@ -11,6 +9,5 @@ export type {
   SlaUnreachableSolution,
   Solution,
   SolveOptions,
+  Tier,
 } from './types.js';
-
-export type Tier = Omit<Problem['tiers'][number], 'waitTime' | 'concurrency' | 'calls' | 'burstCores'>;

@@ -11,7 +11,7 @@ describe('with a fixed headroom', () => {
     for (const rate of [400, 410, 37, 900, 899, 0, 123.4]) {
       driver.step(rate);
       expect(driver.decision.cost).toBe(optimum(driver.spec, rate).cost);
-      expect(driver.decision.predictedResponseTime).toBeLessThanOrEqual(0.15);
+      expect(driver.decision.nextResponseTime).toBeLessThanOrEqual(0.15);
     }
   });
 
@@ -107,7 +107,7 @@ describe('the reasons', () => {
       tiers: shopTiers({ app: { maxReplicas: 13 } }),
     });
     driver.step(410);
-    expect(driver.decision.predictedResponseTime).toBeLessThanOrEqual(0.15);
+    expect(driver.decision.nextResponseTime).toBeLessThanOrEqual(0.15);
     expect(driver.decision.feasibility).toMatchObject({ status: 'True', message: expect.stringContaining('headroom') });
   });
 });

@@ -41,7 +41,7 @@ describe('Auto headroom', () => {
     driver.run(3600, 200);
     const calm = driver.decision.cost;
     driver.step(900);
-    expect(driver.decision.predictedResponseTime).toBeLessThanOrEqual(0.15);
+    expect(driver.decision.nextResponseTime).toBeLessThanOrEqual(0.15);
     driver.run(3600, 200);
     expect(driver.decision.cost).toBeLessThan(1.15 * calm);
   });

@@ -45,7 +45,7 @@ it('has no tolerance for a rise that the SLA needs', () => {
   const driver = new Driver({ scaling: DELAYED });
   for (let rate = 1000; rate < 1100; rate++) {
     driver.step(rate);
-    expect(driver.decision.predictedResponseTime).toBeLessThanOrEqual(0.15);
+    expect(driver.decision.nextResponseTime).toBeLessThanOrEqual(0.15);
   }
 });
 

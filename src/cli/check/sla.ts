@@ -2,7 +2,7 @@
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
 import { decide } from '../../policy/decide.js';
-import { callRate } from '../../policy/estimate/tiers.js';
+import { callRate } from '../../policy/1-judge/reading.js';
 import { freshMemory } from '../../policy/memory.js';
 import type { Observation } from '../../policy/types.js';
 import { amount } from '../output/format.js';

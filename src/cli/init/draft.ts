@@ -2,7 +2,7 @@
 import { stringify } from 'yaml';
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import { API_VERSION, KIND } from '../../api/names.js';
-import { percentileRatio } from '../../policy/estimate/percentile.js';
+import { percentileRatio } from '../../solver/percentile.js';
 import { lowestTime, type Workload } from '../../solver/model.js';
 import type { Survey } from './survey.js';
 

@@ -1,7 +1,6 @@
 /** Kubernetes' HorizontalPodAutoscaler on CPU utilisation, one for each tier, with its default behaviour. */
 import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
-import type { SimulatedTier } from '../tier.js';
 import type { Policy } from './policy.js';
 
 const SYNC_PERIOD: Seconds = 15;
@@ -14,33 +13,40 @@ const ROUNDING = 1e-9;
 
 /** `target` is the utilisation to aim for, where 1 is all of a pod's requested cores. */
 export function hpa(spec: Spec, target: number): Policy {
-  const windows: number[][] = [];
-  let syncs = 0;
+  const rules = spec.tiers.map((tier) => hpaRule(tier, target));
   return {
     interval: SYNC_PERIOD,
     act(application): void {
-      const slot = syncs++ % (SCALE_DOWN_WINDOW / SYNC_PERIOD);
-      application.tiers.forEach((tier, index) => {
-        const { minReplicas, maxReplicas } = spec.tiers[index]!;
-        const current = tier.replicas;
-        const wanted = recommend(tier, target);
-        // Like the real one after a start, it counts the replicas that it finds as a recommendation.
-        const window = (windows[index] ??= Array.from({ length: SCALE_DOWN_WINDOW / SYNC_PERIOD }, () => current));
-        window[slot] = wanted;
-        let next = Math.min(wanted, Math.max(2 * current, current + SCALE_UP_PODS));
-        for (let past = 0; next < current && past < window.length; past++) {
-          next = Math.max(next, Math.min(window[past]!, current));
-        }
-        application.scale(index, Math.min(Math.max(next, minReplicas), maxReplicas));
+      application.tiers.forEach(({ replicas, readyReplicas, cpuUsage, truth }, index) => {
+        const { cores, burstCores = cores } = truth;
+        const busyPods = Math.min(cpuUsage.mean / cores, readyReplicas * (burstCores / cores));
+        application.scale(index, rules[index]!(replicas, readyReplicas, busyPods));
       });
     },
   };
 }
 
+/** Gives the next count. `busyPods` is the CPU in use, in pods' requests. It must be asked once in each sync period. */
+export type HpaRule = (replicas: number, readyReplicas: number, busyPods: number) => number;
+
+export function hpaRule({ minReplicas, maxReplicas }: Spec['tiers'][number], target: number): HpaRule {
+  let window: number[] | undefined;
+  let syncs = 0;
+  return (current, readyReplicas, busyPods) => {
+    const wanted = recommend(current, readyReplicas, busyPods, target);
+    // Like the real one after a start, it counts the replicas that it finds as a recommendation.
+    window ??= Array.from({ length: SCALE_DOWN_WINDOW / SYNC_PERIOD }, () => current);
+    window[syncs++ % window.length] = wanted;
+    let next = Math.min(wanted, Math.max(2 * current, current + SCALE_UP_PODS));
+    for (let past = 0; next < current && past < window.length; past++) {
+      next = Math.max(next, Math.min(window[past]!, current));
+    }
+    return Math.min(Math.max(next, minReplicas), maxReplicas);
+  };
+}
+
 /** The controller's `GetResourceReplicas`. */
-function recommend({ replicas, readyReplicas, cpuUsage, truth }: SimulatedTier, target: number): number {
-  const { cores, burstCores = cores } = truth;
-  const busyPods = Math.min(cpuUsage.mean / cores, readyReplicas * (burstCores / cores));
+function recommend(replicas: number, readyReplicas: number, busyPods: number, target: number): number {
   // Utilisation is cut to a whole percentage.
   const ratioOver = (pods: number): number => Math.floor((100 * busyPods) / pods + ROUNDING) / Math.round(100 * target);
   // Pods that are starting are left out, unless the others call for growth: then they count as idle.

@@ -1,0 +1,106 @@
+/** Plays a story in the world, under one autoscaler. */
+import type { Seconds } from '../../src/api/duration.js';
+import { specSchema, type Spec, type SpecInput } from '../../src/api/spec.js';
+import { statusSchema } from '../../src/api/status.js';
+import { learnedIn, storedForm } from '../../src/controller/learned.js';
+import { decide } from '../../src/policy/decide.js';
+import { freshMemory } from '../../src/policy/memory.js';
+import type { Decision } from '../../src/policy/types.js';
+import { hpaRule } from '../../src/simulator/policies/hpa.js';
+import { seeded } from '../random.js';
+import { meanOf, measure, windowOf } from './measure.js';
+import type { Clients, Instruments, ServiceTruth } from './truth.js';
+import { STEP, World } from './world.js';
+
+const INTERVAL: Seconds = 15;
+/** Any date will do, so long as times survive being written in a status. */
+const EPOCH: Seconds = 1_800_000_000;
+/** A minute in which more requests than this fail is missed, however quick it is. */
+const TOLERATED_FAILURES = 0.05;
+
+export interface Story {
+  readonly services: readonly ServiceTruth[];
+  readonly replicas: readonly number[];
+  readonly clients: Clients;
+  readonly instruments: Instruments;
+  readonly manifest: SpecInput;
+  readonly rate: number;
+  readonly minutes: number;
+  readonly seed: number;
+  /** Called before each step, with the minutes since the start. */
+  readonly events?: (world: World, minute: number) => void;
+  /** The minutes at which the operator restarts, keeping only its status. */
+  readonly restarts?: readonly number[];
+}
+
+/** Gives the counts to ask for, and may say why. */
+export type Autoscaler = (world: World) => { counts: readonly number[]; decision?: Decision };
+
+/** One interval of a run. */
+export interface Frame {
+  readonly minute: number;
+  readonly missed: boolean;
+  readonly time: Seconds;
+  readonly cost: number;
+  /** As decided at its end. */
+  readonly counts: readonly number[];
+  readonly decision: Decision | undefined;
+}
+
+export function tierscale({ instruments, seed, restarts = [] }: Story, spec: Spec): Autoscaler {
+  const random = seeded(seed);
+  let memory = freshMemory();
+  let decision: Decision | undefined;
+  return (world) => {
+    if (decision && restarts.includes(world.now / 60)) {
+      const stored = JSON.stringify(storedForm(decision.learned));
+      memory = freshMemory(learnedIn(statusSchema.parse(JSON.parse(stored))));
+    }
+    ({ decision, memory } = decide(spec, measure(world, spec, instruments, random), memory, EPOCH + world.now));
+    return { counts: decision.tiers.map((tier) => tier.desiredReplicas!), decision };
+  };
+}
+
+export function hpaAtHalf({ instruments }: Story, spec: Spec): Autoscaler {
+  const rules = spec.tiers.map((tier) => hpaRule(tier, 0.5));
+  return (world) => {
+    const moments = windowOf(world, instruments.lag);
+    const counts = world.pods.map(({ replicas, ready, starting }, index) => {
+      const { requestedCores, startupCores } = world.services[index]!;
+      // It leaves out the CPU of pods that are not ready.
+      const used = meanOf(moments, (moment) => moment.services[index]!.cpu) - starting * startupCores;
+      return ready > 0 ? rules[index]!(replicas, ready, Math.max(0, used) / requestedCores) : replicas;
+    });
+    return { counts };
+  };
+}
+
+export function fixedCounts({ replicas }: Story): Autoscaler {
+  return () => ({ counts: replicas });
+}
+
+export function play(story: Story, entrant: (story: Story, spec: Spec) => Autoscaler = tierscale): Frame[] {
+  const spec = specSchema.parse(story.manifest);
+  const world = new World(story.services, story.replicas, story.clients, story.rate);
+  const autoscaler = entrant(story, spec);
+  const frames: Frame[] = [];
+  while (world.now < story.minutes * 60) {
+    for (let step = 0; step < INTERVAL / STEP; step++) {
+      story.events?.(world, world.now / 60);
+      world.step();
+    }
+    const moments = world.moments.slice(-INTERVAL / STEP);
+    const arrived = meanOf(moments, (moment) => moment.arrived);
+    const time = arrived > 0 ? meanOf(moments, (moment) => moment.arrived * moment.time) / arrived : 0;
+    const missed =
+      time > spec.sla.responseTime || meanOf(moments, (moment) => moment.failed) > TOLERATED_FAILURES * arrived;
+    const { counts, decision } = autoscaler(world);
+    counts.forEach((count, index) => world.pods[index]!.scale(count, world.now));
+    frames.push({ minute: world.now / 60, missed, time, cost: meanOf(moments, ({ cost }) => cost), counts, decision });
+  }
+  return frames;
+}
+
+export function minutesMissed(frames: readonly Frame[]): number {
+  return (frames.filter(({ missed }) => missed).length * INTERVAL) / 60;
+}

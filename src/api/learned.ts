@@ -1,0 +1,55 @@
+/** The parts of the status from which a new operator takes up where the last one left off. */
+import * as z from 'zod';
+
+export const INCIDENT_REASONS = ['SLAMissed', 'Saturated', 'ErrorsHigh', 'LoadCollapsed', 'CPUCollapsed'] as const;
+
+export function instant(description: string): z.ZodString {
+  return z.string().meta({ format: 'date-time' }).describe(description);
+}
+
+const number = (description: string): z.ZodOptional<z.ZodNumber> => z.number().optional().describe(description);
+const count = (description: string): z.ZodOptional<z.ZodNumber> => z.int().optional().describe(description);
+const time = (description: string): z.ZodOptional<z.ZodString> => z.string().optional().describe(description);
+
+export const incidentSchema = z.object({
+  reason: z.string().describe(`Its gravest sign: ${INCIDENT_REASONS.join(', ')}.`),
+  message: z.string().describe('That sign, with its figures.'),
+  since: instant('When it began.'),
+  quietSince: instant('When scaling.incidentHold began to count. Absent while users are suffering.').optional(),
+});
+
+export const experimentSchema = z.object({
+  stage: z.string().describe('Trying more replicas, or Futile if they did not help.'),
+  since: instant('When this stage began.'),
+  responseTime: time('The response time that it set out to cure.'),
+  arrivalRate: number('The user requests a second that were being served then.'),
+});
+
+export const memorySchema = z.object({
+  arrivalRate: number("The last healthy hour's lowest rate of user requests, against which a collapse is judged."),
+  responseTime: time('The usual response time.'),
+  errorRatio: number('The usual share of requests that fail.'),
+  unexplainedTime: time('The usual time beyond what the corrected model gives.'),
+  calmestExcess: time('The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.'),
+  quietUntil: instant('When replicasBeforeQuiet is forgotten.').optional(),
+  lastMinute: instant('The last minute that is counted in minutesMet and minutesMissed.').optional(),
+  minutesMet: z
+    .array(z.int())
+    .optional()
+    .describe('The minutes within the SLA in each of the last 24 hours, oldest first.'),
+  minutesMissed: z.array(z.int()).optional().describe('Likewise, the minutes outside it.'),
+});
+
+export const tierMemorySchema = z.object({
+  healthyReplicas: count('The last count at which the application was healthy.'),
+  arrivalRate: number("The last healthy hour's lowest rate of calls."),
+  cpuUsage: number("The last healthy hour's lowest CPU usage, in cores."),
+  responseTime: time("The tier's usual response time."),
+  step: number('The share by which provenLoad may be exceeded in one step.'),
+  limit: number('The calls a second for each replica beyond which a step did harm.'),
+  limitUntil: instant('When the limit lapses.').optional(),
+  limitRelease: z.string().optional().describe('A hash of the pod template. The limit lapses when it changes.'),
+  replicasBeforeQuiet: count('The healthy count from before a collapse that was accepted, for when the load returns.'),
+  experimentFrom: count('The count to go back to if the experiment does not help.'),
+  experimentTo: count('The count that the experiment is trying.'),
+});

@@ -1,0 +1,215 @@
+/** Between what the policy has learned and the status that keeps it over a restart. */
+import { formatDuration, parseDuration, type Seconds } from '../api/duration.js';
+import { formatInstant, parseInstant } from '../api/instant.js';
+import { INCIDENT_REASONS } from '../api/learned.js';
+import type { Status, TierStatus } from '../api/status.js';
+import { shareMet, type Attainment } from '../policy/1-judge/attainment.js';
+import { healthyCount, type TierHealth } from '../policy/1-judge/health.js';
+import type { Incident } from '../policy/1-judge/incident.js';
+import { blankJudge } from '../policy/1-judge/judge.js';
+import { lowest, standingAt, type Level } from '../policy/1-judge/level.js';
+import { LEAST_WATCH } from '../policy/1-judge/signs.js';
+import { bounded } from '../policy/2-estimate/calibration.js';
+import { newFilter } from '../policy/2-estimate/demand.js';
+import { NO_ROOM } from '../policy/2-estimate/evidence.js';
+import type { Experiment } from '../policy/2-estimate/experiment.js';
+import { newRecord } from '../policy/2-estimate/latency.js';
+import { UNPROVEN, type Proof } from '../policy/2-estimate/proof.js';
+import { LONGEST_STEP } from '../policy/2-estimate/step.js';
+import type { Learned } from '../policy/memory.js';
+
+export function rounded(value: number | undefined): number | undefined {
+  return value !== undefined && Number.isFinite(value) ? Number(value.toPrecision(4)) : undefined;
+}
+
+const durationOf = (seconds: Seconds | undefined): string | undefined =>
+  seconds === undefined ? undefined : formatDuration(Math.max(0, seconds), 4);
+const instantOf = (time: Seconds | undefined): string | undefined =>
+  time === undefined ? undefined : formatInstant(time);
+const floorOf = (level: Level | undefined): number | undefined => rounded(level && lowest(level));
+const unlessEmpty = <Fields extends object>(fields: Fields): Fields | undefined =>
+  Object.values(fields).some((value) => value !== undefined) ? fields : undefined;
+
+/** The part of a status that holds what was learned. */
+export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
+  const { judge, estimate, attainment } = learned;
+  const { health, incident, beforeQuiet } = judge;
+  const { latency, evidence } = estimate;
+  const { experiment, calm } = evidence;
+  const harm = experiment?.stage === 'Trying' ? experiment.before : { time: experiment?.time, requests: undefined };
+  return {
+    lastDecisionTime: instantOf(judge.time),
+    attainment: rounded(attainment && shareMet(attainment)),
+    calibration:
+      latency &&
+      Object.fromEntries(Object.entries(latency.calibration).map(([name, value]) => [name, rounded(value)!])),
+    incident: incident && {
+      reason: incident.reason,
+      message: incident.message,
+      since: formatInstant(incident.since),
+      quietSince: instantOf(incident.quietSince),
+    },
+    experiment: experiment && {
+      stage: experiment.stage,
+      since: formatInstant(experiment.since),
+      responseTime: durationOf(harm.time),
+      arrivalRate: rounded(harm.requests),
+    },
+    memory: unlessEmpty({
+      // A level that has stood for only a moment must not come back as one that has stood for long.
+      arrivalRate:
+        health.requests && (incident || latency || judge.time! - health.requests.since >= LEAST_WATCH)
+          ? floorOf(health.requests)
+          : undefined,
+      responseTime: durationOf(health.time),
+      errorRatio: rounded(health.errors),
+      unexplainedTime: durationOf(latency?.unexplained),
+      calmestExcess: durationOf(calm?.calmest.excess),
+      quietUntil: instantOf(beforeQuiet?.until),
+      lastMinute: instantOf(attainment?.time),
+      minutesMet: attainment && [...attainment.met],
+      minutesMissed: attainment && [...attainment.missed],
+    }),
+    tiers: learned.names.map((_, index) => storedTier(learned, index)),
+  };
+}
+
+function storedTier({ names, judge, estimate }: Learned, index: number): TierStatus {
+  const filter = estimate.filters[index];
+  const health = judge.health.tiers[index]!;
+  const { proofs, experiment } = estimate.evidence;
+  const { load, step, limit } = proofs[index]!;
+  return {
+    name: names[index]!,
+    serviceDemand: durationOf(filter?.demand),
+    idleCores: rounded(filter?.line?.idleCores),
+    provenLoad: rounded(load),
+    memory: unlessEmpty({
+      healthyReplicas: healthyCount(health) || undefined,
+      arrivalRate:
+        health.calls && (judge.incident || judge.time! - health.calls.since >= LEAST_WATCH)
+          ? floorOf(health.calls)
+          : undefined,
+      cpuUsage: floorOf(health.cpu),
+      responseTime: durationOf(health.time),
+      step: load === undefined ? undefined : rounded(step),
+      limit: rounded(limit?.load),
+      limitUntil: instantOf(limit?.until),
+      limitRelease: limit?.release,
+      replicasBeforeQuiet: judge.beforeQuiet?.counts[index],
+      experimentFrom: experiment?.from[index],
+      experimentTo: experiment?.stage === 'Trying' ? experiment.to[index] : undefined,
+    }),
+  };
+}
+
+const positive = (value: number | undefined): number | undefined =>
+  value !== undefined && value > 0 ? value : undefined;
+const secondsIn = (text: string = ''): Seconds | undefined => parseDuration(text);
+const levelAt = (value: number | undefined): Level | undefined =>
+  value === undefined || value < 0 ? undefined : standingAt(value);
+
+/** What an earlier operator learned. Whatever cannot be used, as after an edit by hand, is taken as not known. */
+export function learnedIn(status: Status): Learned {
+  const { tiers = [], calibration, memory = {} } = status;
+  const time = parseInstant(status.lastDecisionTime);
+  const quietUntil = parseInstant(memory.quietUntil);
+  const excess = secondsIn(memory.calmestExcess);
+  const incident = incidentIn(status, time);
+  return {
+    names: tiers.map(({ name }) => name),
+    judge: {
+      ...blankJudge(tiers.length),
+      time,
+      health: {
+        requests: levelAt(memory.arrivalRate),
+        time: secondsIn(memory.responseTime),
+        errors: memory.errorRatio === undefined ? undefined : Math.max(0, memory.errorRatio),
+        tiers: tiers.map((tier) => healthIn(tier, time)),
+      },
+      incident,
+      beforeQuiet:
+        quietUntil === undefined
+          ? undefined
+          : { until: quietUntil, counts: tiers.map((tier) => tier.memory?.replicasBeforeQuiet ?? 0) },
+    },
+    estimate: {
+      filters: tiers.map(({ serviceDemand, idleCores = 0 }) => {
+        const demand = positive(secondsIn(serviceDemand));
+        return demand === undefined
+          ? undefined
+          : newFilter({ serviceDemand: demand, idleCores: Math.max(0, idleCores) });
+      }),
+      latency: calibration && newRecord(bounded(calibration), secondsIn(memory.unexplainedTime)),
+      evidence: {
+        proofs: tiers.map(proofIn),
+        room: tiers.map(() => NO_ROOM),
+        calm: excess === undefined ? undefined : { usual: undefined, calmest: { excess, tiers: undefined } },
+        experiment: incident && experimentIn(status),
+        examined: incident !== undefined,
+      },
+    },
+    attainment: attainmentIn(status),
+  };
+}
+
+function healthIn({ memory = {} }: TierStatus, time: Seconds = 0): TierHealth {
+  const replicas = positive(memory.healthyReplicas);
+  return {
+    counts: replicas ? [{ value: replicas, until: time }] : [],
+    calls: levelAt(memory.arrivalRate),
+    cpu: levelAt(memory.cpuUsage),
+    pods: replicas,
+    time: secondsIn(memory.responseTime),
+  };
+}
+
+function proofIn({ provenLoad, memory = {} }: TierStatus): Proof {
+  const [load, until] = [positive(memory.limit), parseInstant(memory.limitUntil)];
+  return {
+    ...UNPROVEN,
+    load: positive(provenLoad),
+    step: Math.min(Math.max(memory.step ?? 0, -LONGEST_STEP), LONGEST_STEP),
+    limit: load && until ? { load, until, release: memory.limitRelease } : undefined,
+  };
+}
+
+function incidentIn({ incident }: Status, lastSeen: Seconds | undefined): Incident | undefined {
+  const reason = INCIDENT_REASONS.find((known) => known === incident?.reason);
+  const since = parseInstant(incident?.since);
+  if (!incident || !reason || since === undefined) return undefined;
+  return {
+    reason,
+    message: incident.message,
+    since,
+    lastSeen: lastSeen ?? since,
+    quietSince: parseInstant(incident.quietSince),
+  };
+}
+
+function experimentIn({ experiment, tiers = [] }: Status): Experiment | undefined {
+  const since = parseInstant(experiment?.since);
+  if (!experiment || since === undefined) return undefined;
+  const from = tiers.map((tier) => tier.memory?.experimentFrom ?? tier.currentReplicas ?? 0);
+  const time = secondsIn(experiment.responseTime) ?? 0;
+  if (experiment.stage === 'Futile') return { stage: 'Futile', from, since, time };
+  const to = tiers.map((tier) => tier.memory?.experimentTo ?? 0);
+  const bold = to.some((count, index) => count >= 2 * from[index]!);
+  return {
+    stage: 'Trying',
+    from,
+    to,
+    since,
+    bold,
+    borne: [],
+    readyAt: undefined,
+    before: { time, errors: 0, requests: experiment.arrivalRate ?? 0 },
+  };
+}
+
+function attainmentIn({ memory = {} }: Status): Attainment | undefined {
+  const { minutesMet: met = [], minutesMissed: missed = [] } = memory;
+  const time = parseInstant(memory.lastMinute);
+  const usable = met.length > 0 && met.length === missed.length && [...met, ...missed].every((minutes) => minutes >= 0);
+  return usable && time !== undefined ? { time, met, missed } : undefined;
+}

@@ -1,0 +1,45 @@
+/** The level at which a rate, or a tier's CPU usage, has been in healthy minutes. */
+import type { Seconds } from '../../api/duration.js';
+import { highest, slide, type Peaks } from '../peaks.js';
+import { smoothed } from '../smoothing.js';
+
+export interface Level {
+  /** Over the last few windows. */
+  readonly mean: number;
+  /** Of that mean over the last hour, negated, so that the peak is the lowest. */
+  readonly negatedLows: Peaks;
+  readonly since: Seconds;
+}
+
+/** The windows over which "usual" is averaged. */
+export const USUAL_WINDOWS = 3;
+/** A level that has lasted for less than this is a surge, and its end is no collapse. */
+const SURGE: Seconds = 3600;
+/** Shares of the mean, and of the hour's lowest. A collapse begins below both, and ends above either. */
+const COLLAPSE = { begins: { mean: 0.6, lowest: 0.75 }, ends: { mean: 0.7, lowest: 0.85 } };
+
+export function withReading(
+  level: Level | undefined,
+  value: number | undefined,
+  elapsed: Seconds,
+  window: Seconds,
+  now: Seconds,
+): Level | undefined {
+  if (value === undefined) return level;
+  const mean = smoothed(level?.mean, value, elapsed, USUAL_WINDOWS * window);
+  return { mean, negatedLows: slide(level?.negatedLows ?? [], -mean, now, SURGE), since: level?.since ?? now };
+}
+
+export function lowest({ mean, negatedLows }: Level): number {
+  return -highest(negatedLows, -mean);
+}
+
+/** A level that is known to have stood for long. */
+export function standingAt(value: number): Level {
+  return { mean: value, negatedLows: [], since: -Infinity };
+}
+
+export function isFarBelow(level: Level, value: number, wasSo: boolean): boolean {
+  const shares = wasSo ? COLLAPSE.ends : COLLAPSE.begins;
+  return value < shares.mean * level.mean && value < shares.lowest * lowest(level);
+}

@@ -1,0 +1,122 @@
+/** The second stage: what the application is like, from its spec and from what it has been seen to do. */
+import type { Seconds } from '../../api/duration.js';
+import type { Spec } from '../../api/spec.js';
+import { breakdown } from '../../solver/breakdown.js';
+import type { Tier } from '../../solver/index.js';
+import { tierLoad } from '../../solver/model.js';
+import type { Judgement } from '../1-judge/judge.js';
+import type { Decision, Observation } from '../types.js';
+import { UNCALIBRATED } from './calibration.js';
+import { cpuOnly, modelOf, solverTiers, timing, withDemandFactor, type Figures } from './corrected-model.js';
+import type { DemandFilter } from './demand.js';
+import { effectivenessOf } from './effectiveness.js';
+import { weigh, type Evidence } from './evidence.js';
+import type { Experiment } from './experiment.js';
+import { newRecord, observeLatency, type LatencyRecord } from './latency.js';
+import { filterAfter } from './tiers.js';
+
+export interface EstimateMemory {
+  /** By tier; undefined where CPU usage is not measured. */
+  readonly filters: readonly (DemandFilter | undefined)[];
+  readonly latency: LatencyRecord | undefined;
+  readonly evidence: Evidence;
+}
+
+/** The application as the later stages see it. They take its figures from here, never from the spec. */
+export interface Estimate {
+  /** As the solver takes them. A demand that is not known is 0 there. */
+  readonly tiers: readonly Tier[];
+  readonly demandKnown: readonly boolean[];
+  /** A factor on the model's time in the tiers. */
+  readonly stretch: number;
+  /** The time to size for: the SLA, less room for the observed time's scatter and for what the model leaves out. */
+  readonly target: Seconds;
+  /** A factor on the rates to plan for. */
+  readonly boost: number;
+  readonly effectiveness: Decision['effectiveness'];
+  readonly memory: EstimateMemory;
+}
+
+/** A full tier finishes no more calls than it can, so a counter of those hides how many came. */
+const OVERLOAD_BOOST = 1.5;
+/** A rate this far above a tier's capacity must be counting arrivals, and hides nothing. */
+const ARRIVALS_COUNTED = 1.1;
+
+/** Each tier's demand: as learned, or else as declared. */
+export function demandsOf(spec: Spec, filters: EstimateMemory['filters']): (Seconds | undefined)[] {
+  return spec.tiers.map(({ serviceDemand }, index) => filters[index]?.demand ?? serviceDemand);
+}
+
+export function estimate(
+  spec: Spec,
+  observation: Observation,
+  judgement: Judgement,
+  memory: EstimateMemory,
+  now: Seconds,
+): Estimate {
+  const { reading } = judgement;
+  const { sla } = spec;
+  if (reading.ratesOnly) {
+    const tiers = solverTiers(spec, observation, reading, spec.tiers as readonly Figures[]);
+    const demandKnown = spec.tiers.map(({ serviceDemand }) => serviceDemand !== undefined);
+    return { tiers, demandKnown, stretch: 1, target: sla.responseTime, boost: 1, effectiveness: undefined, memory };
+  }
+
+  const filters = memory.filters.map((filter, index) => filterAfter(spec, observation, judgement, index, filter, now));
+  const demands = demandsOf(spec, filters);
+  const figures = spec.tiers.map(({ waitTime, concurrency }, index) => ({
+    serviceDemand: demands[index],
+    waitTime,
+    concurrency,
+  }));
+  const bare = solverTiers(spec, observation, reading, figures);
+  const measured = filters.map((filter) => filter !== undefined);
+  const complete = reading.tiers.every(({ pods, calls }, index) => pods && calls !== undefined && demands[index]);
+  const pods = complete && reading.time !== undefined ? reading.tiers.map((tier) => tier.pods!.mean) : undefined;
+  const model =
+    pods && reading.enough && sla.responseTime > sla.fixedDelay ? modelOf(spec, bare, measured, pods) : undefined;
+
+  let latency = observation.responseTime === 'unused' ? undefined : (memory.latency ?? newRecord(UNCALIBRATED));
+  const settled = reading.tiers.every((tier) => (tier.pods?.steadyFor ?? 0) >= reading.window + reading.lag);
+  if (latency && model && judgement.kind === 'Healthy' && settled && !filters.some((filter) => filter?.doubt?.above)) {
+    const pace = { elapsed: judgement.elapsed, window: reading.window };
+    latency = observeLatency(latency, model, reading.time! - sla.fixedDelay, pace, now);
+  }
+  const calibration = latency?.calibration ?? UNCALIBRATED;
+  const tiers = withDemandFactor(bare, measured, calibration);
+
+  const onCpu =
+    pods && judgement.kind === 'Healthy'
+      ? breakdown({ tiers: cpuOnly(bare), percentile: sla.percentile }, pods)
+      : undefined;
+  const modelled = {
+    demands,
+    cpuTimes: onCpu?.map(({ part }) => Math.min(part, 2 * reading.time!)),
+    scatter: calibration.scatter,
+  };
+  const evidence = weigh(spec, observation, judgement, memory.evidence, modelled, now);
+  const predicted = model && sla.fixedDelay + model.time(calibration);
+  return {
+    tiers,
+    demandKnown: demands.map((demand) => demand !== undefined),
+    ...timing(spec, tiers, latency, reading.enough ? judgement.memory.health.time : undefined),
+    boost: hidesArrivals(judgement, tiers, evidence.experiment) ? OVERLOAD_BOOST : 1,
+    effectiveness: latency && effectivenessOf(judgement, evidence.experiment, predicted, sla.responseTime),
+    memory: { filters, latency, evidence },
+  };
+}
+
+/** Whether a tier is full, so that those behind it have yet to see the whole load. */
+function hidesArrivals(
+  { saturated, reading, showsTraffic }: Judgement,
+  tiers: readonly Tier[],
+  experiment: Experiment | undefined,
+): boolean {
+  if (experiment?.stage === 'Futile') return false;
+  if (saturated.includes(true)) {
+    return tiers.some(
+      (tier, index) => saturated[index] && tierLoad(tier) < ARRIVALS_COUNTED * reading.tiers[index]!.pods!.mean,
+    );
+  }
+  return experiment?.bold === true && !showsTraffic;
+}

@@ -1,0 +1,43 @@
+/** Each tier's demand: as its CPU usage tells it, or else as declared. */
+import type { Seconds } from '../../api/duration.js';
+import type { Spec } from '../../api/spec.js';
+import type { Judgement } from '../1-judge/judge.js';
+import type { Observation } from '../types.js';
+import { afterGap, learn, newFilter, type DemandFilter } from './demand.js';
+
+/** Undefined if the tier's CPU usage is not measured. */
+export function filterAfter(
+  spec: Spec,
+  observation: Observation,
+  judgement: Judgement,
+  index: number,
+  before: DemandFilter | undefined,
+  now: Seconds,
+): DemandFilter | undefined {
+  if (observation.tiers[index]!.cpuUsage === 'unused') return undefined;
+  const filter = before ?? newFilter();
+  const { serviceDemand: declared, visits } = spec.tiers[index]!;
+  const { kind, signs, saturated, reading } = judgement;
+  // An application that is slow from the start must still be sized, so its first estimate cannot wait for health.
+  const isFirst =
+    filter.demand === undefined &&
+    !judgement.doubt &&
+    signs.every(({ reason }) => reason === 'SLAMissed' || reason === 'Saturated') &&
+    (declared === undefined || !saturated[index]);
+  if (kind !== 'Healthy' && !isFirst) return afterGap(filter);
+
+  const { calls, cpu, startupCpu, time, cores, pods } = reading.tiers[index]!;
+  if (calls === undefined || cpu === undefined || !pods) return filter;
+  const seen = {
+    usedCores: cpu / pods.mean,
+    startupCores: startupCpu / pods.mean,
+    callRate: calls / pods.mean,
+    cores,
+    pods: pods.mean,
+    settled: pods.settled && pods.starting === 0,
+    saturated: judgement.memory.fullSince[index] !== undefined,
+    longest: (time ?? (reading.time ?? Infinity) / visits) * Math.max(1, cores),
+    window: reading.window,
+  };
+  return learn(filter, seen, declared, now);
+}

@@ -1,0 +1,45 @@
+import { LONGEST_STEP } from '../2-estimate/step.js';
+import { figure, percentage } from '../words.js';
+import type { Bound, Situation } from './guard.js';
+
+/** A smaller share of a tier is not worth a change. */
+const LEAST_CHANGE = 0.03;
+
+const whyUnproven = (): string =>
+  'it has not yet been seen healthy under load, so there is no evidence for fewer replicas';
+
+/** A replica is given no more calls than one has been seen to bear, plus one small step. */
+export function provenLoad({ judgement, estimate, forecast, standings }: Situation, index: number): Bound | undefined {
+  const { reading } = judgement;
+  if (!reading.watchesUsers) return undefined;
+  const { proofs, room } = estimate.memory.evidence;
+  const { load, step, calls = 0 } = proofs[index]!;
+  const { measured, expected, needed, planned, held } = forecast.tiers[index]!;
+  const { replicas, memory } = standings[index]!;
+  if (load === undefined) return held > 0 ? { heldBy: 'ProvenLoad', floor: replicas, why: whyUnproven } : undefined;
+
+  // Far from any limit, the usual rate is the one to compare. The nearer the limit, the more of the headroom counts.
+  const caution = Math.min(1, 1 - step / LONGEST_STEP);
+  const withHeadroom = (full: number): number => expected + caution * Math.max(0, full - expected);
+  const { harmlessLoad, leap } = room[index]!;
+  const reach = Math.max(load * (1 + step), harmlessLoad);
+
+  const rate = Math.max(calls, withHeadroom((held * needed) / planned || 0));
+  let floor = Math.ceil(rate / reach);
+  const afterLeap = Math.max(calls, measured) / (replicas - 1);
+  const before = reading.tiers[index]!.pods?.most ?? 0;
+  if (floor >= replicas && before <= replicas && afterLeap > reach && afterLeap <= leap * load) floor = replicas - 1;
+  else if (floor > replicas * (1 - LEAST_CHANGE)) floor = replicas;
+
+  // A step that is on trial is not taken back just for being one.
+  const least = Math.ceil(withHeadroom(needed) / reach);
+  const tried = memory.desired === replicas ? Math.min(before, 2 * replicas) : 0;
+  if (least > Math.max(replicas, tried)) floor = Math.max(least, Math.ceil(replicas * (1 + LEAST_CHANGE)));
+
+  const why = (): string => {
+    const beyond =
+      step > 0.005 ? `may go ${percentage(step)} beyond that in one step` : 'is too near the SLA to go further';
+    return `a replica has been seen healthy at up to ${figure(load)} calls a second, and ${beyond}`;
+  };
+  return { heldBy: 'ProvenLoad', floor, why };
+}

@@ -1,0 +1,71 @@
+/** The last stage: the guarded counts, in an order that never leaves the application short meanwhile. */
+import type { Counts, Sizer } from '../4-solve/sizer.js';
+import type { TierMemory } from '../4-solve/standing.js';
+import { within, type Bound, type Situation } from '../5-guard/guard.js';
+import { slide } from '../peaks.js';
+
+export interface Step {
+  /** Undefined if there is neither a count to keep nor data to size the tier from. */
+  readonly desired: number | undefined;
+  /** Every bound on it, in rising order of rank. */
+  readonly bounds: readonly Bound[];
+  readonly memory: TierMemory;
+}
+
+const why = (): string => 'capacity is moving to another tier, whose new pods are not ready yet';
+
+/** `goals` are the solver's counts, and `bounds` each tier's from the guards. */
+export function stabilise(
+  situation: Situation,
+  sizer: Sizer,
+  goals: Counts,
+  bounds: readonly (readonly Bound[])[],
+): Step[] {
+  const steps = goals.map((goal, index) => stepTo(situation, goal, bounds[index]!, index));
+  if (!mustWait(situation, sizer, steps)) return steps;
+  return steps.map((step, index) => {
+    if (!losesReadyPods(situation, step, index)) return step;
+    const waiting: Bound = { heldBy: 'WaitingForOtherTier', floor: situation.standings[index]!.current, why };
+    return stepTo(situation, goals[index]!, [...step.bounds, waiting], index);
+  });
+}
+
+function stepTo(situation: Situation, goal: number, bounds: readonly Bound[], index: number): Step {
+  const { spec, observation, judgement, now } = situation;
+  const { current, counted, lacks, recent, memory } = situation.standings[index]!;
+  const desired = within(bounds, goal);
+  if (desired === 0) return { desired, bounds, memory: { ...memory, desired: undefined, growing: false } };
+  if (lacks && !counted) return { desired: undefined, bounds, memory };
+
+  const growing =
+    Math.max(goal, desired) > current || (memory.growing && desired >= current && ready(situation, index) < desired);
+  const grewAt = counted && desired > current ? now : Math.min(memory.grewAt, now);
+  // Someone else's count, shown for want of data, must not hold later recommendations.
+  const borrowed = !observation.applied && lacks && memory.desired === undefined;
+  const { window, lag } = judgement.reading;
+  const negatedLows = slide(memory.negatedLows, -current, now, spec.scaling.podStartupTime + window + lag);
+  const target = spec.tiers[index]!.targetRef;
+  return {
+    desired,
+    bounds,
+    memory: { target, desired: borrowed ? undefined : desired, growing, grewAt, recent, negatedLows },
+  };
+}
+
+/** Whether capacity is moving to a tier whose new pods are not ready, and the SLA would not hold meanwhile. */
+function mustWait(situation: Situation, sizer: Sizer, steps: readonly Step[]): boolean {
+  if (!situation.observation.applied) return false;
+  if (!steps.some((step, index) => losesReadyPods(situation, step, index))) return false;
+  if (!steps.some((step) => step.memory.growing)) return false;
+  const serving = steps.map((step, index) => (step.memory.growing ? ready(situation, index) : (step.desired ?? 0)));
+  return !sizer.meets('needed', serving);
+}
+
+/** Kubernetes removes unready pods first, and removing those takes no capacity away. */
+function losesReadyPods(situation: Situation, { desired }: Step, index: number): boolean {
+  return desired !== undefined && desired > 0 && desired < ready(situation, index);
+}
+
+function ready({ standings }: Situation, index: number): number {
+  return Math.min(standings[index]!.ready, standings[index]!.current);
+}

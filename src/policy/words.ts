@@ -1,0 +1,13 @@
+/** Figures as the reasons give them. */
+
+export function figure(value: number): number {
+  return value >= 100 ? Math.round(value) : Number(value.toPrecision(3));
+}
+
+export function percentage(share: number): string {
+  return `${Number((100 * share).toPrecision(2))}%`;
+}
+
+export function replicas(count: number): string {
+  return count === 1 ? '1 replica' : `${count} replicas`;
+}
