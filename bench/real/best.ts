@@ -22,7 +22,10 @@ export function bestCounts(profile: Profile, recording: Recording): number[][] {
   });
 }
 
-/** Replays a run's arrivals and ready counts. The simulation has no time-outs, so minutes over twice the SLA are left out. */
+/**
+ * Replays a run's arrivals and ready counts. Starved minutes are left out, and so are those over twice the SLA, as the
+ * simulation has no time-outs.
+ */
 export function replayed(recording: Recording): { measured: Seconds; simulated: Seconds } {
   const minutes = minutesOf(recording, HOTROD);
   const outcomes = recording.outcomes.toSorted((a, b) => a.due - b.due);
@@ -30,7 +33,7 @@ export function replayed(recording: Recording): { measured: Seconds; simulated: 
     outcomes.map(({ due }) => due),
     (time) => recording.seconds[Math.floor(time)]!.ready[CUSTOMER]!,
   );
-  const kept = (_: unknown, index: number): boolean =>
-    minutes[Math.floor(outcomes[index]!.due / 60)]!.time <= 2 * HOTROD.sla;
+  const comparable = minutes.map(({ time, starved }) => !starved && time <= 2 * HOTROD.sla);
+  const kept = (_: unknown, index: number): boolean => comparable[Math.floor(outcomes[index]!.due / 60)]!;
   return { measured: mean(outcomes.filter(kept).map(({ time }) => time)), simulated: mean(times.filter(kept)) };
 }

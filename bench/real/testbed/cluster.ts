@@ -18,9 +18,8 @@ export const HPA_PERCENT = 50;
 
 export class Cluster {
   readonly plane: ControlPlane;
-  /** Namespaces whose first pods are ready. Only later ones take time to start. */
-  readonly #deployed = new Set<string>();
-  readonly #autoscaled: Copy[] = [];
+  /** Those whose first pods are ready. Only later pods take time to start. */
+  readonly #copies: Copy[] = [];
 
   /** Installs tierscale's CRD and RBAC from the checkout or package that holds `cli`. */
   static async start(cli: string): Promise<Cluster> {
@@ -28,7 +27,7 @@ export class Cluster {
     const { plane } = cluster;
     await plane.kubectl('apply', '-k', join(cli, '../../../deploy'));
     await plane.established('tierallocations.tierscale.dev');
-    const pods = new PodMetrics(cluster.#autoscaled);
+    const pods = new PodMetrics(cluster.#copies);
     setInterval(() => pods.scrape(), SCRAPE_INTERVAL * 1000);
     await serveAggregatedApi(plane, 'metrics.k8s.io/v1beta1', { pods });
     return cluster;
@@ -36,7 +35,9 @@ export class Cluster {
 
   private constructor(plane: ControlPlane) {
     this.plane = plane;
-    new Kubelet(plane.client, ({ namespace }) => (this.#deployed.has(namespace) ? POD_STARTUP_TIME : 0));
+    new Kubelet(plane.client, ({ namespace }) =>
+      this.#copies.some(({ name }) => name === namespace) ? POD_STARTUP_TIME : 0,
+    );
   }
 
   /** With only the permissions that the operator is installed with. */
@@ -64,12 +65,11 @@ export class Cluster {
     const path = collectionPath({ apiVersion: 'v1', plural: 'pods' }, copy.name);
     const pods = new Informer<Pod, Pod>(this.plane.client, { path, trim: (pod) => pod, onChange, onTrouble }, signal);
     await untilReady(copy, replicas);
-    this.#deployed.add(copy.name);
+    this.#copies.push(copy);
   }
 
   /** Gives each tier an HPA on CPU. It may not go below the present count, which is known to be healthy. */
   async autoscale(copy: Copy): Promise<void> {
-    this.#autoscaled.push(copy);
     const autoscalers = copy.tiers.map(({ name, pods }) => {
       const usual = autoscaler(name, HPA_PERCENT) as { spec: object };
       return { ...usual, spec: { ...usual.spec, minReplicas: pods } };

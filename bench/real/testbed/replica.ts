@@ -38,7 +38,8 @@ export class Replica implements Backend {
     // It inherits no proxy or telemetry setting. HotROD logs some fifty lines a request, which are too many to read.
     const settings = Object.entries(env).map(([name, value]) => `${name}=${value}`);
     const line = ['-c', 'exec env -i "$@" >/dev/null 2>&1', 'sh', ...settings, command, ...args];
-    this.#daemon = new Daemon('sh', line, () => accepts(port));
+    // Linux can share the CPUs out by session, so one of its own stands in for the pod's cgroup.
+    this.#daemon = new Daemon('setsid', ['sh', ...line], () => accepts(port));
   }
 
   get alive(): boolean {
