@@ -1,5 +1,6 @@
 /** The options that say where Prometheus is. This is loaded at every start, so it imports nothing heavy. */
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { parseDuration, type Seconds } from '../api/duration.js';
 
 export interface SourceOptions {
   prometheusUrl?: string;
@@ -23,6 +24,16 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 export function namespaceArgument(text: string): string {
   if (/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(text)) return text;
   throw new InvalidArgumentError('A namespace has lower-case letters, digits and -, at most 63.');
+}
+
+export function durationArgument(text: string): Seconds {
+  const seconds = parseDuration(text);
+  if (!seconds) throw new InvalidArgumentError('Give a duration with a unit, such as 150ms or 2m.');
+  return seconds;
+}
+
+export function sinceOption(): Option {
+  return new Option('--since <duration>', 'how much of the past to read (default: 6h)').argParser(durationArgument);
 }
 
 /** Adds the options that `readSources` takes. Call it last: options added later join its heading in the help. */

@@ -13,7 +13,11 @@ export interface Claim {
 }
 
 export interface RawAutoscaler extends KubeObject {
-  spec: { scaleTargetRef: { apiVersion?: string; kind: string; name: string } };
+  spec: {
+    scaleTargetRef: { apiVersion?: string; kind: string; name: string };
+    minReplicas?: number;
+    maxReplicas: number;
+  };
 }
 
 /** Leaves the version out, since one workload is served under all of its group's versions. */

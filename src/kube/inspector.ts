@@ -4,6 +4,7 @@ import { allocationClaim, autoscalerClaim, ClaimIndex, type RawAutoscaler } from
 import type { KubeClient } from './client.js';
 import { Discovery } from './discovery.js';
 import { hasStatus } from './errors.js';
+import { LISTED_KINDS, toListed, type Listed, type RawListed } from './inventory.js';
 import {
   ALLOCATIONS,
   AUTOSCALERS,
@@ -67,9 +68,25 @@ export class Inspector {
     }
   }
 
+  /** The Deployments, StatefulSets and Rollouts. Rollouts that may not be listed are passed over. */
+  async workloads(): Promise<Listed[]> {
+    const lists = LISTED_KINDS.map(async (type) => {
+      const items = await this.#list<RawListed>(type).catch((error: unknown) => {
+        if (hasStatus(error, 403) && groupOf(type.apiVersion) !== 'apps') return [];
+        throw error;
+      });
+      return items.map((raw) => toListed(type, raw));
+    });
+    return (await Promise.all(lists)).flat();
+  }
+
+  autoscalers(): Promise<RawAutoscaler[]> {
+    return this.#list<RawAutoscaler>(AUTOSCALERS);
+  }
+
   /** For each workload, the autoscalers that would beat the TierAllocation of this name if it were applied now. */
   async rivals(name: string, refs: readonly TargetRef[]): Promise<string[][]> {
-    const autoscalers = await this.#list<RawAutoscaler>(AUTOSCALERS);
+    const autoscalers = await this.autoscalers();
     const allocations = (await this.#list<RawAllocation>(ALLOCATIONS)).map(toAllocation);
     const claims = new ClaimIndex();
     for (const claim of [...autoscalers.map(autoscalerClaim), ...allocations.map(allocationClaim)]) {

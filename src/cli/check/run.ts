@@ -1,4 +1,5 @@
-import { measure } from '../../controller/measure.js';
+import type { Seconds } from '../../api/duration.js';
+import { failures as failedAnswers, measure } from '../../controller/measure.js';
 import { observationOf } from '../../controller/observation.js';
 import { Catalog } from '../../prometheus/discovery/catalog.js';
 import { inspect } from '../connect.js';
@@ -7,17 +8,20 @@ import { readManifest } from '../manifest.js';
 import type { ManifestOptions, OutputOptions } from '../options.js';
 import { paint } from '../output/colour.js';
 import { json, paragraphs, printable } from '../output/format.js';
+import { DEFAULT_SINCE } from '../past.js';
 import type { SourceOptions } from '../source-options.js';
 import { openSource } from '../sources.js';
 import { checkCluster, type Account } from './cluster.js';
 import type { Finding } from './finding.js';
+import { checkPast } from './past.js';
 import { checkQueries } from './queries.js';
-import { checkSla } from './sla.js';
+import { checkObserved, checkSla } from './sla.js';
 
 export interface CheckOptions extends ManifestOptions, OutputOptions, SourceOptions {
   kubeconfig?: string;
   namespace?: string;
   serviceAccount?: Account;
+  since?: Seconds;
 }
 
 const MARKS = { ok: ['green', 'ok  '], warning: ['yellow', 'warn'], failure: ['red', 'FAIL'] } as const;
@@ -34,8 +38,13 @@ export async function runCheck(options: CheckOptions): Promise<number> {
     Promise.resolve(cluster.targets.find((target) => target.tier === tier)?.workload?.containers),
   );
   const measurement = await measure(source, spec, queries);
-  const sla = checkSla(spec, observationOf(measurement, cluster.targets, false));
-  const findings = [...cluster.findings, ...checkQueries(spec, measurement), ...sla];
+  const sla = [
+    ...checkObserved(spec, measurement),
+    ...checkSla(spec, observationOf(measurement, cluster.targets, false)),
+  ];
+  const past = { spec, namespace, queries, targets: cluster.targets, since: options.since ?? DEFAULT_SINCE };
+  const model = failedAnswers(measurement)[0]?.essential ? [] : await checkPast(source, past);
+  const findings = [...cluster.findings, ...checkQueries(spec, measurement), ...model, ...sla];
 
   const failures = findings.filter(({ level }) => level === 'failure');
   if (options.output === 'json') {

@@ -1,6 +1,7 @@
-/** Whether the SLA can be met at the present rate, with the demands that the CPU usage shows. */
-import { formatDuration, type Seconds } from '../../api/duration.js';
+/** Whether the SLA is met, and whether it can be at the present rate with the demands that the CPU usage shows. */
+import { formatDuration } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
+import type { Measurement } from '../../controller/measure.js';
 import { decide } from '../../policy/decide.js';
 import { callRate } from '../../policy/1-judge/reading.js';
 import { freshMemory } from '../../policy/memory.js';
@@ -8,8 +9,8 @@ import type { Observation } from '../../policy/types.js';
 import { amount } from '../output/format.js';
 import type { Finding } from './finding.js';
 
-/** A declared demand that is out by more than this factor is worth a word. */
-const MISMATCH = 1.5;
+/** A time of more than this many SLAs is no passing miss. */
+const FAR_ABOVE = 1.5;
 
 const CURES: Record<string, string> = {
   CapacityLimited: 'raise maxReplicas, or loosen the SLA',
@@ -39,25 +40,30 @@ export function checkSla(spec: Spec, observation: Observation): Finding[] {
     0,
   );
 
-  const mismatches = spec.tiers.flatMap(({ name, serviceDemand }, index) =>
-    mismatch(name, serviceDemand, demands[index]),
-  );
   const { status, reason, message } = decision.feasibility;
   if (status !== 'True') {
     const level = status === 'False' ? 'failure' : 'warning';
-    return [...mismatches, { level, subject: 'the SLA', message: `${reason}: ${message}`, cure: CURES[reason] }];
+    return [{ level, subject: 'the SLA', message: `${reason}: ${message}`, cure: CURES[reason] }];
   }
   const counts = spec.tiers.map(({ name }, index) => `${name} ${decision.tiers[index]!.desiredReplicas}`).join(', ');
   const rate = amount(Number(decision.arrivalRate?.toPrecision(4) ?? 0));
-  return [
-    ...mismatches,
-    { level: 'ok', subject: 'the SLA', message: `can be met: ${rate} req/s needs ${counts}, with no headroom` },
-  ];
+  return [{ level: 'ok', subject: 'the SLA', message: `can be met: ${rate} req/s needs ${counts}, with no headroom` }];
 }
 
-function mismatch(tier: string, declared: Seconds | undefined, measured: Seconds | undefined): Finding[] {
-  if (!declared || !measured || Math.max(declared / measured, measured / declared) <= MISMATCH) return [];
-  const message = `is ${formatDuration(declared)}, but CPU usage shows ${formatDuration(measured)}, idle CPU included`;
-  const cure = 'correct it, for plan and simulate; the operator learns it anyway';
-  return [{ level: 'warning', subject: `tier ${tier}'s serviceDemand`, message, cure }];
+/** Whether the SLA is met right now. */
+export function checkObserved({ sla }: Spec, { responseTime, tiers, answers }: Measurement): Finding[] {
+  if (typeof responseTime !== 'number' || responseTime <= sla.responseTime) return [];
+  // An estimated percentile may be too high, but the mean cannot be.
+  const estimated = answers.some(
+    ({ subject, caveat }) => subject === 'observedResponseTime' && caveat?.includes('no buckets'),
+  );
+  const surely = estimated ? Number(tiers[0]!.responseTime) : responseTime;
+  return [
+    {
+      level: surely > FAR_ABOVE * sla.responseTime ? 'failure' : 'warning',
+      subject: 'the response time',
+      message: `is ${formatDuration(responseTime)} now, above the SLA of ${formatDuration(sla.responseTime)}`,
+      cure: 'find the tier whose time is high and give it replicas, or loosen the SLA; nothing is scaled down while it is missed',
+    },
+  ];
 }

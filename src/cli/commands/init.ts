@@ -1,38 +1,46 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
-import { parseDuration, type Seconds } from '../../api/duration.js';
+import { Option, type Command } from 'commander';
 import { PRESETS } from '../../api/names.js';
 import type { InitOptions } from '../init/run.js';
 import { examples, kubeconfigOption } from '../options.js';
-import { namespaceArgument, withSourceOptions } from '../source-options.js';
+import { durationArgument, namespaceArgument, sinceOption, withSourceOptions } from '../source-options.js';
 
 export function registerInit(program: Command): void {
   const command = program
     .command('init')
     .summary('print a first manifest for a running application')
     .description(
-      'Measure running workloads, and print a TierAllocation for them in Recommend mode. Nothing is changed.',
+      'Find a running application from its entry point, measure it, and print a TierAllocation in Recommend mode. With no workload, list the likely entry points. Nothing is changed.',
     )
     .argument(
-      '<workloads...>',
-      'the entry point first: NAME, statefulset/NAME, rollout/NAME or Kind.version.group/NAME',
+      '[workloads...]',
+      'the entry point, or every tier with the entry point first: NAME, statefulset/NAME, rollout/NAME or Kind.version.group/NAME',
     )
     .addOption(kubeconfigOption())
     .option('-n, --namespace <name>', "default: the kubeconfig's", namespaceArgument)
     .option('--name <name>', "the TierAllocation's name (default: the first workload's)")
     .option(
       '--sla <duration>',
-      'the response time to hold (default: a quarter above the present one)',
+      'the response time to hold (default: one that the recent past has met)',
       durationArgument,
     )
+    .option('--only', 'take just the one workload, and look for no other tiers')
+    .addOption(sinceOption())
     .option('--percentile <n>', 'make the SLA about this percentile, such as 95, rather than the mean', Number)
-    .addOption(new Option('--preset <stack>', 'the metrics stack (default: the first that has data)').choices(PRESETS))
-    .option('--window <duration>', 'of rate(); it must span at least two scrapes (default: 1m)', durationArgument)
+    .addOption(
+      new Option('--preset <stack>', 'the metrics stack (default: for each workload, the first that has data)').choices(
+        PRESETS,
+      ),
+    )
+    .option('--window <duration>', 'of rate() (default: 1m, or what the samples need)', durationArgument)
     .option('--source <name>', 'which of the sources in --config to ask', 'default');
   withSourceOptions(command)
     .addHelpText(
       'after',
       examples({
-        'Three workloads, of which web takes the user requests':
+        'The application that starts at web':
+          'tierscale init web -n shop --prometheus-url http://localhost:9090 > shop.yaml',
+        'Where requests enter a namespace': 'tierscale init -n shop --prometheus-url http://localhost:9090',
+        'Just three workloads, of which web takes the user requests':
           'tierscale init web app statefulset/db -n shop --prometheus-url http://localhost:9090 > shop.yaml',
         'For an SLO on the 95th percentile':
           'tierscale init web app --sla 300ms --percentile 95 --prometheus-url http://localhost:9090',
@@ -42,10 +50,4 @@ export function registerInit(program: Command): void {
       const { runInit } = await import('../init/run.js');
       await runInit(workloads, options);
     });
-}
-
-function durationArgument(text: string): Seconds {
-  const seconds = parseDuration(text);
-  if (!seconds) throw new InvalidArgumentError('Give a duration with a unit, such as 150ms or 2m.');
-  return seconds;
 }

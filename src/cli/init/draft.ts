@@ -1,34 +1,58 @@
-/** Writes a survey up as a manifest, with comments that say where each figure came from. */
+/** Writes a proposal up as a manifest, with comments that say where each figure came from. */
 import { stringify } from 'yaml';
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import { API_VERSION, KIND } from '../../api/names.js';
-import { percentileRatio } from '../../solver/percentile.js';
-import { lowestTime, type Workload } from '../../solver/model.js';
-import type { Survey } from './survey.js';
+import { targetName } from '../../api/tier.js';
+import { percentileCaveat } from '../../prometheus/presets/percentile.js';
+import type { Call } from '../../solver/types.js';
+import { couldShowPool } from '../inference/pools.js';
+import { known, mean, median, quantile } from '../inference/statistics.js';
+import { inFlightOf, loadOf } from '../inference/trace.js';
+import { percent, printable } from '../output/format.js';
+import type { Past } from '../past.js';
+import type { Proposal, ProposedTier } from './propose.js';
 
 export interface Wishes {
   name: string;
+  namespace: string;
   sla: Seconds | undefined;
+  percentile: number | undefined;
+  window: Seconds | undefined;
   source: string;
 }
 
-/** Multiples of the present time, and of the time with no queueing. Three times that is two thirds utilisation. */
-const SUGGESTED_SLA = { overPresent: 1.25, leastOverLowest: 1.5, overLowest: 3 };
 const LEAST_MAX_REPLICAS = 10;
 const ROOM_TO_GROW = 4;
 
-type SurveyedTier = Survey['tiers'][number];
+/** A wait below this share of the tier's time is within the error of measuring it. */
+const LEAST_WAIT = 0.02;
+
+const NAMES_SHOWN = 12;
+
+type Line = string | false | undefined;
 
 const rounded = (value: number): number => Number(value.toPrecision(3));
 const scalar = (text: string): string => stringify(text).trim();
 
+/** `12`, or `4.5 to 7.5` */
+function range(values: readonly number[]): string {
+  const [low, high] = [0, 1].map((share) => rounded(quantile(values, share))) as [number, number];
+  return high > 1.05 * low ? `${low} to ${high}` : String(rounded(mean(values)));
+}
+
 /** `gaps` says what could not be measured. */
-export function draft(survey: Survey, wishes: Wishes): { text: string; gaps: string[] } {
-  const { namespace, preset, window, percentile, responseTime, tiers } = survey;
-  const hasCpu = tiers.every((tier) => tier.usedCores !== undefined);
-  const priced = tiers.every(({ workload }) => workload.pod?.requestedCores);
+export function draft(proposal: Proposal, past: Past, wishes: Wishes): { text: string; gaps: string[] } {
+  const { tiers } = proposal;
+  const { namespace, window, percentile } = wishes;
+  const { trace, subject, requests } = tiers[0]!.tier;
+  const hasCpu = tiers.every(({ demand }) => demand);
+  const priced = tiers.every(({ tier }) => tier.workload.pod?.requestedCores);
+  const points = known(trace.rate).length;
+  const bounds = requests!.timers[0]?.bounds;
   const lines = [
-    `# Measured by tierscale init over ${formatDuration(window)}, at ${rounded(tiers[0]!.callRate!)} requests a second.`,
+    `# Written by tierscale init from the last ${formatDuration(past.length)} (${points} ${points === 1 ? 'reading' : 'readings'}), at ${range(trace.rate)} requests a second.`,
+    '# Demands, waits and pools are starting values: the operator goes on learning them.',
+    ...leftOutLines(proposal),
     `apiVersion: ${API_VERSION}`,
     `kind: ${KIND}`,
     'metadata:',
@@ -37,66 +61,151 @@ export function draft(survey: Survey, wishes: Wishes): { text: string; gaps: str
     'spec:',
     '  mode: Recommend # publishes its decisions and scales nothing; change it to Auto when you trust them',
     '  sla:',
-    `    responseTime: ${slaLine(survey, wishes.sla)}`,
-    percentile !== undefined && `    percentile: ${percentile}`,
+    `    responseTime: ${slaLine(past, proposal.suggestedSla, wishes.sla)}`,
+    percentile !== undefined &&
+      `    percentile: ${percentile}${comment(bounds && percentileCaveat(bounds, percentile, wishes.sla ?? proposal.suggestedSla))}`,
     wishes.source !== 'default' && `  source: ${scalar(wishes.source)}`,
     '  metrics:',
-    `    preset: ${preset} # writes the queries`,
-    window !== 60 && `    window: ${formatDuration(window)}`,
+    `    preset: ${subject.preset} # writes the queries`,
+    window !== undefined && window !== 60 && `    window: ${formatDuration(window)}`,
     !hasCpu && '    # cpuUsage: false # if cAdvisor is not scraped; every tier then needs a serviceDemand',
-    responseTime === undefined && '    observedResponseTime: false # the latency histogram has no data',
+    known(past.slaTime).length === 0 && '    observedResponseTime: false # the latency histogram has no data',
     '  tiers: # the first takes the user requests',
-    ...tiers.flatMap((tier) => tierLines(tier, survey, priced)),
+    ...tiers.flatMap((tier) => [
+      ...identityLines(tier, tiers[0]!),
+      ...modelLines(tier, proposal.inTurn && tiers.length > 1, past),
+      ...sizeLines(tier, priced),
+    ]),
   ];
-  return { text: lines.filter(Boolean).join('\n'), gaps: tiers.flatMap(gapsOf) };
-}
-
-function figuresOf({ callRate, usedCores, workload: { pod } }: SurveyedTier, { tiers }: Survey): Required<Workload> {
+  const unreadable = proposal.leftOut.filter(({ tier }) => tier.requests?.fault);
   return {
-    arrivalRate: callRate ?? 0,
-    serviceDemand: callRate && usedCores ? usedCores / callRate : 0,
-    visits: callRate ? rounded(callRate / tiers[0]!.callRate!) : 1,
-    cores: pod?.limitCores ?? pod?.requestedCores ?? 1,
+    text: lines.filter(Boolean).join('\n'),
+    gaps: [...tiers.flatMap(gapsOf), ...unreadable.map(({ tier, why }) => `${tier.name} is left out: ${why}`)],
   };
 }
 
-function slaLine(survey: Survey, wished: Seconds | undefined): string {
-  const { responseTime: present, percentile } = survey;
-  const now = present === undefined ? '' : `it is ${formatDuration(present)} now`;
-  if (wished !== undefined) return `${formatDuration(wished, 6)}${now && ` # ${now}`}`;
-  const tiers = survey.tiers.map((tier) => figuresOf(tier, survey));
-  const lowest = lowestTime({ tiers }) * percentileRatio(percentile, tiers);
-  const suggested = present
-    ? Math.max(SUGGESTED_SLA.overPresent * present, SUGGESTED_SLA.leastOverLowest * lowest)
-    : SUGGESTED_SLA.overLowest * lowest || 1;
-  return `${formatDuration(suggested, 2)} # a suggestion: put your own SLO here${now && `; ${now}`}`;
+const comment = (text: Line): string => (text ? ` # ${printable(text)}` : '');
+
+function leftOutLines({ leftOut }: Proposal): string[] {
+  return [...new Set(leftOut.map(({ why }) => why))].map((why) => {
+    const names = leftOut.filter((one) => one.why === why).map(({ tier }) => targetName(tier.ref));
+    const more = names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '';
+    return `# Left out: ${names.slice(0, NAMES_SHOWN).join(', ')}${more}: ${printable(why)}.`;
+  });
 }
 
-function tierLines(tier: SurveyedTier, survey: Survey, priced: boolean): (string | false)[] {
-  const { ref, workload, usedCores } = tier;
-  const { arrivalRate, serviceDemand, visits, cores } = figuresOf(tier, survey);
-  const { limitCores, requestedCores } = workload.pod ?? {};
-  const plain = ref.kind === 'Deployment' && ref.apiVersion === 'apps/v1';
-  const shared = survey.tiers.some((other) => other !== tier && other.ref.name === ref.name);
-  const origin = `${rounded(usedCores ?? 0)} cores for ${rounded(arrivalRate)} calls a second; the operator keeps learning it`;
+function slaLine({ slaTime }: Past, suggested: Seconds, wished: Seconds | undefined): string {
+  const times = known(slaTime);
+  const met = times.filter((time) => time <= (wished ?? suggested)).length / times.length;
+  const record =
+    times.length > 0 &&
+    `it is usually ${formatDuration(median(times))}, and ${percent(Math.floor(100 * met) / 100)} of the readings met this`;
+  if (wished !== undefined) return `${formatDuration(wished, 6)}${comment(record)}`;
+  return `${formatDuration(suggested, 2)} # a suggestion: put your own SLO here${record ? `; ${record}` : ''}`;
+}
+
+function identityLines(proposed: ProposedTier, { tier: entry }: ProposedTier): Line[] {
+  const { name, ref, subject, requests, fixed } = proposed.tier;
+  const plain = ref.kind === 'Deployment' && ref.apiVersion === 'apps/v1' && name === ref.name;
+  const found = {
+    entry: undefined,
+    named: undefined,
+    callers: "found in its callers' series",
+    rate: `its calls rise and fall with ${entry.name}'s`,
+    ratio: `guessed: its calls are in a steady ratio to ${entry.name}'s, which may be chance. Remove it if it is unrelated`,
+  }[proposed.reason];
   return [
-    `    - name: ${scalar(shared ? `${ref.name}-${ref.kind.toLowerCase()}` : ref.name)}`,
-    (!plain || shared) &&
-      `      targetRef: { apiVersion: ${ref.apiVersion}, kind: ${ref.kind}, name: ${scalar(ref.name)} }`,
-    ...gapsOf(tier).map((gap) => `      # ${gap}`),
-    serviceDemand > 0 && `      serviceDemand: ${formatDuration(serviceDemand)} # ${origin}`,
-    visits !== 1 && `      visits: ${visits} # calls for each user request, taken to be made one after another`,
-    cores !== 1 &&
-      `      cores: ${cores} # the pod's CPU ${limitCores ? 'limit' : 'request; raise it if pods may burst above that'}`,
-    priced && `      cost: ${requestedCores} # in requested cores; any unit that the tiers share will do`,
-    `      minReplicas: ${Math.min(Math.max(workload.replicas, 1), 2)}`,
-    `      maxReplicas: ${Math.max(LEAST_MAX_REPLICAS, ROOM_TO_GROW * workload.replicas)} # it has ${workload.replicas} now`,
+    `    - name: ${scalar(name)}${comment(found)}`,
+    !plain && `      targetRef: { apiVersion: ${ref.apiVersion}, kind: ${ref.kind}, name: ${scalar(ref.name)} }`,
+    fixed && `      # ${fixed}: make sure that it may be scaled freely`,
+    requests && subject.preset !== entry.subject.preset && `      metrics: { preset: ${subject.preset} }`,
+    subject.metricsName && `      metricsName: ${JSON.stringify(subject.metricsName)}`,
+    ...gapsOf(proposed).map((gap) => `      # ${gap}`),
   ];
 }
 
-function gapsOf({ ref, callRate, usedCores }: SurveyedTier): string[] {
-  if (callRate === undefined)
-    return [`no request metrics for ${ref.name}: give it a metricsName or an arrivalRate.query`];
-  if (callRate === 0) return [`no calls to ${ref.name} just now: set its visits and serviceDemand`];
-  return usedCores ? [] : [`no CPU usage for ${ref.name}: give it a cpuUsage.query or a serviceDemand`];
+function modelLines(proposed: ProposedTier, inTurn: boolean, { uncounted }: Past): Line[] {
+  const { tier, demand, figures, callsKnown } = proposed;
+  const { waitTime = 0, concurrency, visits = 1, calls = [] } = figures;
+  const { cpu, rate, time } = tier.trace;
+  const usage = `measured: ${range(cpu)} cores for ${range(rate)} calls a second`;
+  const idle =
+    demand?.idleCores === undefined
+      ? ', with idle CPU, which the load varied too little to tell apart'
+      : demand.idleCores > 0 && `, less ${rounded(demand.idleCores)} idle cores a pod`;
+  const rest = inTurn ? "the tiers' CPU time" : `its CPU time${calls.length > 0 ? ', its calls' : ''} and queueing`;
+  const counted = uncounted.includes(tier.name) ? ', taking its pods to have been as many as now' : '';
+  return [
+    demand && `      serviceDemand: ${formatDuration(demand.serviceDemand)} # ${usage}${idle || ''}`,
+    waitTime > LEAST_WAIT * median(time) &&
+      `      waitTime: ${formatDuration(waitTime)} # measured: a call usually takes ${formatDuration(median(time))}, less ${rest}`,
+    concurrency !== undefined
+      ? `      concurrency: ${concurrency} # ${poolOrigin(proposed)}${counted}`
+      : !inTurn && known(time).length > 0 && `      # concurrency: ${noPool(proposed)}`,
+    visits !== 1 && `      visits: ${visits} # calls for each user request, taken to be made one after another`,
+    calls.length > 0 &&
+      `      calls: # ${callsKnown ? 'measured; which run at the same time is inferred from their times' : 'the numbers are measured; who calls whom, and which at the same time, is inferred from their times'}`,
+    ...calls.map((call) => `        - ${callText(call)}`),
+  ];
+}
+
+function poolOrigin({ pool, tier: { trace, workload } }: ProposedTier): string {
+  const load = `${range(loadOf(trace))} calls a second for each pod`;
+  return {
+    ownTime: `inferred from how its time rose over ${load}`,
+    callerTime: `inferred from how its caller's time rose, while its own did not, over ${load}`,
+    ceiling: 'measured: while users waited, each pod had just this many calls in flight',
+    replicas: `guessed: CPU does not explain its ${workload.replicas} replicas, and this is the smallest pool that holds the calls seen in flight. Put its real workers here, or remove it`,
+  }[pool!];
+}
+
+function noPool({ tier: { trace } }: ProposedTier): string {
+  const most = Number(quantile(inFlightOf(trace), 1).toPrecision(2));
+  return couldShowPool(trace)
+    ? `no limit showed, with up to ${most} calls in flight for each pod`
+    : `not known, as the load varied too little; each pod had up to ${most} calls in flight`;
+}
+
+function callText({ tier, times, parallel, async }: Call): string {
+  const fields = [
+    `tier: ${scalar(tier)}`,
+    times !== undefined && `times: ${times}`,
+    parallel && `parallel: ${scalar(parallel)}`,
+    async && 'async: true',
+  ];
+  return `{ ${fields.filter(Boolean).join(', ')} }`;
+}
+
+function sizeLines(
+  { tier: { workload }, figures: { cores = 1, burstCores }, bounds }: ProposedTier,
+  priced: boolean,
+): Line[] {
+  const { limitCores, requestedCores } = workload.pod ?? {};
+  const { replicas } = workload;
+  return [
+    (cores !== 1 || burstCores !== undefined) &&
+      `      cores: ${cores} # ${requestedCores ? "the pod's CPU request" : 'guessed: the pod requests no CPU'}`,
+    burstCores !== undefined &&
+      `      burstCores: ${burstCores} # ${limitCores ? "the pod's CPU limit" : 'guessed: the pod has no CPU limit'}`,
+    priced && `      cost: ${requestedCores} # in requested cores; any unit that the tiers share will do`,
+    ...(bounds
+      ? [
+          `      minReplicas: ${bounds.minReplicas} # from ${bounds.from}, which must go before mode Auto`,
+          `      maxReplicas: ${bounds.maxReplicas}`,
+        ]
+      : [
+          `      minReplicas: ${Math.min(Math.max(replicas, 1), 2)}`,
+          `      maxReplicas: ${Math.max(LEAST_MAX_REPLICAS, ROOM_TO_GROW * replicas)} # guessed: it has ${replicas} now`,
+        ]),
+  ];
+}
+
+function gapsOf({ tier: { name, requests, trace, tcpOnly }, demand }: ProposedTier): string[] {
+  if (requests?.fault) return [`the requests of ${name} cannot be counted: ${requests.fault.message}`];
+  if (!requests && tcpOnly)
+    return [`${name} serves only TCP: set how often it is called, which is taken as once a request`];
+  if (!requests) return [`no request metrics for ${name}: give it a metricsName or an arrivalRate.query`];
+  if (!(mean(trace.rate) > 0))
+    return [`no calls to ${name} just now: set how often it is called, and its serviceDemand`];
+  return demand ? [] : [`no CPU usage for ${name}: give it a cpuUsage.query or a serviceDemand`];
 }

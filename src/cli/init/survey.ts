@@ -1,94 +1,180 @@
-/** Measures a running application through Prometheus. */
-import { formatDuration, type Seconds } from '../../api/duration.js';
+/** Measures running workloads through Prometheus. Its functions reject with a SourceFault. */
+import pLimit from 'p-limit';
+import type { Seconds } from '../../api/duration.js';
 import { PRESETS } from '../../api/names.js';
 import type { Preset } from '../../api/spec.js';
+import type { Listed } from '../../kube/inventory.js';
+import { findCallers, findOutgoing, type Outgoing, type Tally } from '../../prometheus/discovery/callers.js';
 import { findCpu } from '../../prometheus/discovery/cpu.js';
-import { Explorer, SourceFault } from '../../prometheus/discovery/explorer.js';
+import { Explorer, valueOf } from '../../prometheus/discovery/explorer.js';
 import { findRequests } from '../../prometheus/discovery/requests.js';
-import { usualCpu, usualRequests } from '../../prometheus/presets/meters.js';
+import type { CpuMeter, RequestMeters } from '../../prometheus/presets/meters.js';
 import { cpuUsage, RequestQueries } from '../../prometheus/presets/preset.js';
 import { DEFAULT_SETTINGS, type Subject } from '../../prometheus/presets/settings.js';
 import type { MetricsSource } from '../../prometheus/reading.js';
-import { CommandError, EXIT } from '../exit.js';
-import { printable } from '../output/format.js';
-import type { Found } from './workloads.js';
+import type { TierTrace } from '../inference/trace.js';
+import { ageOf, readPast, type Past } from '../past.js';
 
 export interface SurveyRequest {
   namespace: string;
-  /** The entry point first. */
-  workloads: Found[];
-  window: Seconds;
+  since: Seconds;
+  window?: Seconds;
   preset?: Preset;
   percentile?: number;
+  sla?: Seconds;
 }
 
-/** A figure is undefined where Prometheus has no data for it. */
-export interface Survey extends SurveyRequest {
-  preset: Preset;
-  responseTime: Seconds | undefined;
-  tiers: (Found & { callRate: number | undefined; usedCores: number | undefined })[];
+/** A workload, and the series that measure it. */
+export interface Metered extends Listed {
+  /** Unique in the survey. */
+  name: string;
+  subject: Subject;
+  requests: RequestMeters | undefined;
+  /** A mesh sees its connections, but no requests. */
+  tcpOnly: boolean;
 }
 
-export async function survey(source: MetricsSource, request: SurveyRequest): Promise<Survey> {
-  const { namespace, workloads, window, percentile } = request;
-  const explorer = new Explorer(source);
-  const subjectOf = ({ ref }: Found, preset: Preset): Subject => ({
-    ...DEFAULT_SETTINGS,
-    namespace,
-    targetRef: ref,
-    preset,
-    window,
-  });
-  const unless = (error: unknown): undefined => {
-    if (!(error instanceof SourceFault)) throw error;
-  };
-  const queriesOf = async (subject: Subject): Promise<RequestQueries> => {
-    const meter = (await findRequests(explorer, subject).catch(unless))?.meter;
-    return new RequestQueries(typeof meter === 'object' ? meter : usualRequests(subject), window);
-  };
+export interface Surveyed extends Metered {
+  trace: TierTrace;
+  /** By the names of tiers. */
+  callers: Tally | undefined;
+  outgoing: Outgoing | undefined;
+}
 
-  const presets = request.preset ? [request.preset] : PRESETS;
-  const probes = await Promise.all(
-    presets.map(async (preset) => (await queriesOf(subjectOf(workloads[0]!, preset))).callRate()),
-  );
-  const entryRates = await ask(source, probes);
-  const preset = presets.find((_, index) => entryRates[index]);
-  if (!preset) {
-    const tried = presets.map((name, index) => `\n  ${name}: ${entryRates[index] ?? 'no data'} from ${probes[index]}`);
-    const cure = 'Send it some traffic, widen --window, or write the queries by hand as in examples/shop.yaml';
-    const found = `Prometheus shows no requests to ${workloads[0]!.ref.name} in the last ${formatDuration(window)}`;
-    throw new CommandError(`${found}. ${cure}.${tried.join('')}`, EXIT.failed);
+export interface Survey {
+  past: Past;
+  tiers: Surveyed[];
+}
+
+const AT_ONCE = 4;
+
+/** A short past is cut into about this many windows, if its samples are close enough. */
+const WANTED_POINTS = 30;
+
+/** Callers are counted over the last of the past. */
+const CALLER_WINDOW: Seconds = 1800;
+
+/** These go by a name that the service gives itself. */
+const SELF_NAMED: readonly Preset[] = ['OpenTelemetry', 'SpanMetrics'];
+
+export const isReadable = (one: Metered): boolean => one.requests !== undefined && !one.requests.fault;
+
+export class Surveyor {
+  readonly #source: MetricsSource;
+  readonly #explorer: Explorer;
+  readonly #request: SurveyRequest;
+
+  constructor(source: MetricsSource, request: SurveyRequest) {
+    this.#source = source;
+    this.#explorer = new Explorer(source);
+    this.#request = request;
   }
 
-  const subjects = workloads.map((found) => subjectOf(found, preset));
-  const queries = await Promise.all(subjects.map(queriesOf));
-  const cpus = await Promise.all(
-    subjects.map(async (subject) => (await findCpu(explorer, subject).catch(unless))?.meter ?? usualCpu(subject)),
-  );
-  const time = percentile === undefined ? queries[0]!.meanTime() : queries[0]!.percentileTime(percentile, 0);
-  const [[responseTime], callRates, usedCores] = await Promise.all([
-    ask(source, time ? [time] : []),
-    ask(
-      source,
-      queries.map((one) => one.callRate()),
-    ),
-    ask(
-      source,
-      cpus.map((meter) => cpuUsage(meter, window)),
-    ),
-  ]);
-  const tiers = workloads.map((found, index) => ({
-    ...found,
-    callRate: callRates[index],
-    usedCores: usedCores[index],
-  }));
-  return { ...request, preset, responseTime, tiers };
-}
+  /** Finds each workload's stack. The first workload's is tried first for the others. */
+  async meter(workloads: readonly Listed[]): Promise<Metered[]> {
+    const { preset } = this.#request;
+    if (!workloads[0]) return [];
+    const first = await this.#meterOne(workloads[0], workloads, preset ? [preset] : PRESETS);
+    // The catch-all comes last even so, since a stack's own preset also finds series that have no pod label.
+    const leading = first.requests && first.subject.preset !== 'Prometheus' ? [first.subject.preset] : [];
+    const presets = preset ? [preset] : [...new Set([...leading, ...PRESETS])];
+    return [
+      first,
+      ...(await pLimit(AT_ONCE).map(workloads.slice(1), (one) => this.#meterOne(one, workloads, presets))),
+    ];
+  }
 
-async function ask(source: MetricsSource, queries: string[]): Promise<(number | undefined)[]> {
-  return (await source.query(queries)).map((reading) => {
-    if (reading.kind === 'sample') return reading.value;
-    if (reading.reason === 'NoData' || reading.reason === 'NotANumber') return undefined;
-    throw new CommandError(`cannot ask Prometheus: ${reading.reason}: ${printable(reading.message)}`, EXIT.failed);
-  });
+  async #meterOne(listed: Listed, all: readonly Listed[], presets: readonly Preset[]): Promise<Metered> {
+    const { namespace, window = DEFAULT_SETTINGS.window } = this.#request;
+    const { ref, aliases = [] } = listed;
+    const others = all.filter((other) => other !== listed);
+    const name = others.some((other) => other.ref.name === ref.name)
+      ? `${ref.name}-${ref.kind.toLowerCase()}`
+      : ref.name;
+    const own = aliases.filter(
+      (alias) => !others.some((other) => other.ref.name === alias || other.aliases?.includes(alias)),
+    );
+    const subjects = [
+      ...presets.map((preset) => ({ preset })),
+      ...own.flatMap((metricsName) =>
+        presets.filter((preset) => SELF_NAMED.includes(preset)).map((preset) => ({ preset, metricsName })),
+      ),
+    ].map((settings): Subject => ({ ...DEFAULT_SETTINGS, namespace, targetRef: ref, window, ...settings }));
+
+    let best: Metered = { ...listed, name, subject: subjects[0]!, requests: undefined, tcpOnly: false };
+    for (const subject of subjects) {
+      const requests = (await findRequests(this.#explorer, subject))?.meter;
+      if (requests === 'connections') best.tcpOnly = true;
+      if (typeof requests !== 'object') continue;
+      const [rate] = await this.#explorer.series(new RequestQueries(requests, window).callRate());
+      if (!requests.fault && rate && valueOf(rate) > 0) return { ...best, subject, requests };
+      if (!best.requests) best = { ...best, subject, requests };
+    }
+    return best;
+  }
+
+  /** The first is the entry point. Undefined if it has had no requests. */
+  async survey(metered: readonly Metered[]): Promise<Survey | undefined> {
+    const { namespace, since, percentile, sla } = this.#request;
+    const entry = metered[0]!;
+    if (!isReadable(entry)) return undefined;
+    const { now } = await this.#explorer.clock();
+    const age = await ageOf(
+      this.#source,
+      new RequestQueries(entry.requests!, entry.subject.window).callRate(),
+      now,
+      since,
+    );
+    if (age === undefined) return undefined;
+    const interval = entry.requests!.sampling!.interval;
+    const wanted =
+      this.#request.window ?? Math.ceil(Math.min(DEFAULT_SETTINGS.window, Math.max(4 * interval, age / WANTED_POINTS)));
+
+    const cpus: (CpuMeter | undefined)[] = await pLimit(AT_ONCE).map(
+      metered,
+      async ({ subject, workload }) => (await findCpu(this.#explorer, subject, workload.containers))?.meter,
+    );
+    // A series that is young for the usual window is not for a shorter one.
+    const aged = <Meter extends RequestMeters | CpuMeter>(meter: Meter): Meter =>
+      age >= 2 * wanted ? { ...meter, sampling: { ...meter.sampling!, young: false } } : meter;
+    const writers = metered.map((one) =>
+      isReadable(one) ? new RequestQueries(aged(one.requests!), wanted) : undefined,
+    );
+    const first = writers[0]!;
+    const past = await readPast(this.#source, {
+      namespace,
+      now,
+      since: age,
+      window: first.window,
+      rightAtOnce: metered.every(({ requests }) => !requests || requests.sampling?.flushPeriod),
+      tiers: metered,
+      queries: {
+        responseTime: percentile === undefined ? first.meanTime() : first.percentileTime(percentile, sla),
+        errorRatio: first.errorRatio(),
+        tiers: writers.map((writer, index) => ({
+          arrivalRate: writer?.callRate(),
+          responseTime: writer?.meanTime(),
+          cpuUsage: cpus[index] && cpuUsage(aged(cpus[index]), Math.max(wanted, first.window)),
+        })),
+      },
+    });
+    if (!past.tiers[0]!.rate.some((rate) => rate > 0)) return undefined;
+
+    const window = Math.min(CALLER_WINDOW, Math.max(past.length, 4 * interval));
+    const tierOf = (name: string): string =>
+      metered.find(({ subject, ref }) => (subject.metricsName ?? ref.name) === name)?.name ?? name;
+    const tiers = await pLimit(AT_ONCE).map(metered, async (one, index): Promise<Surveyed> => {
+      const trace = past.tiers[index]!;
+      if (!isReadable(one)) return { ...one, trace, callers: undefined, outgoing: undefined };
+      const callers = await findCallers(this.#explorer, one.subject, one.requests!, window);
+      const outgoing = await findOutgoing(this.#explorer, one.subject, one.requests!, window);
+      return {
+        ...one,
+        trace,
+        outgoing,
+        callers: callers && new Map([...callers].map(([name, share]) => [tierOf(name), share])),
+      };
+    });
+    return { past, tiers };
+  }
 }

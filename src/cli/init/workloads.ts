@@ -1,14 +1,9 @@
 /** Finds the workloads that a user names as kubectl would. */
 import type { TargetRef } from '../../api/tier.js';
 import type { Inspector } from '../../kube/inspector.js';
-import type { Workload } from '../../kube/workload.js';
+import type { Listed } from '../../kube/inventory.js';
 import { CommandError, EXIT } from '../exit.js';
 import { quoted } from '../output/format.js';
-
-export interface Found {
-  ref: TargetRef;
-  workload: Workload;
-}
 
 const DEPLOYMENT = { apiVersion: 'apps/v1', kind: 'Deployment' };
 const STATEFUL_SET = { apiVersion: 'apps/v1', kind: 'StatefulSet' };
@@ -23,14 +18,19 @@ const SPELLINGS: [RegExp, Omit<TargetRef, 'name'>][] = [
 export function candidatesFor(text: string): TargetRef[] {
   const [, type, name] = /^(?:([\w.-]+)\/)?([a-z0-9][-a-z0-9.]*)$/.exec(text) ?? [];
   if (name && type === undefined) return [DEPLOYMENT, STATEFUL_SET].map((kind) => ({ ...kind, name }));
-  const known = SPELLINGS.find(([spelling]) => spelling.test(type ?? ''))?.[1];
+  const known = SPELLINGS.find(([pattern]) => pattern.test(type ?? ''))?.[1];
   if (known) return [{ ...known, name: name! }];
   const [, kind, version, group] = /^([A-Z]\w*)\.(v\w+)\.(.+)$/.exec(type ?? '') ?? [];
   if (kind) return [{ apiVersion: `${group}/${version}`, kind, name: name! }];
   throw new CommandError(`${quoted(text)} names no workload: write NAME, statefulset/NAME or Kind.version.group/NAME`);
 }
 
-export async function findWorkload(inspector: Inspector, candidates: TargetRef[]): Promise<Found> {
+/** A listed workload as `candidatesFor` reads it. */
+export function spelling({ kind, name }: TargetRef): string {
+  return kind === 'Deployment' ? name : `${kind.toLowerCase()}/${name}`;
+}
+
+export async function findWorkload(inspector: Inspector, candidates: TargetRef[]): Promise<Listed> {
   const readings = await Promise.all(candidates.map((ref) => inspector.workload(ref)));
   const index = readings.findIndex((reading) => reading.kind === 'workload' || reading.reason !== 'TargetNotFound');
   const reading = readings[index];

@@ -22,6 +22,7 @@ import { assess } from './sampling.js';
 interface Family extends Candidate {
   /** Of the calls served, probes included. */
   served: Selection;
+  place: Place;
   left: Exclusions;
   /** The rows that are load, and their calls. */
   rows: Row[];
@@ -125,6 +126,7 @@ async function inspect(explorer: Explorer, candidate: Candidate, place: Place): 
   return {
     ...candidate,
     served: narrowed(selection, ...sides),
+    place,
     left,
     rows,
     calls: rows.reduce((sum, row) => sum + row.calls, 0),
@@ -211,6 +213,7 @@ async function metersOf(
   );
   const meter: RequestMeters = {
     calls,
+    place: counting[0]!.place,
     timers: chosen.flatMap(({ timer: family }) =>
       family
         ? { ...narrowed(family.served, ...loadOnly(family)), native: family.form === 'native', ...family.timer! }

@@ -2,7 +2,7 @@
 import type { Seconds } from '../../api/duration.js';
 import type { Fault } from '../reading.js';
 import { podPattern } from './pods.js';
-import { is, isNot, isOrAbsent, matches, type Matcher, type Selection } from './promql.js';
+import { is, isNot, isOrAbsent, matches, type Matcher, type Place, type Selection } from './promql.js';
 import type { Sampling } from './rates.js';
 import type { Subject } from './settings.js';
 import { placesOf, STACKS } from './stacks.js';
@@ -29,6 +29,8 @@ export interface RequestMeters {
   calls: Counter[];
   timers: Timer[];
   outcomes: Outcomes[];
+  /** Where the first of them was found. */
+  place?: Place;
   /** Counters of calls that include probes. While only probes come, there is no load rather than no data. */
   withProbes?: Counter[];
   /** Series of one `origin` that differ in a `copy` label count the same calls. */

@@ -1,6 +1,7 @@
 /** Tells a workload's pods by their names, which is all that cAdvisor knows of their owner. */
+import type { Seconds } from '../../api/duration.js';
 import type { TargetRef } from '../../api/tier.js';
-import { literal } from './promql.js';
+import { is, isNot, literal, matches, selector, span } from './promql.js';
 
 /** Kubernetes makes hashes and random suffixes from these. With no vowels, they do not spell `agent` or `cache`. */
 const GENERATED = '[bcdfghj-np-tv-xz0-9]';
@@ -44,4 +45,21 @@ const NAMING = new Map([
 /** A regular expression for the workload's pods. A kind that is not known may name them in any of the usual ways. */
 export function podPattern({ kind, name }: Pick<TargetRef, 'kind' | 'name'>): string {
   return NAMING.get(kind)?.(name) ?? [hashed, suffixed, numbered].map((naming) => naming(name)).join('|');
+}
+
+const READY_REPLICAS: Record<string, string> = {
+  Deployment: 'kube_deployment_status_replicas_available',
+  StatefulSet: 'kube_statefulset_status_replicas_ready',
+};
+
+/** Queries that may count a workload's pods, best first: from kube-state-metrics, from cAdvisor, and from their scrapes. */
+export function podCounts(namespace: string, ref: Pick<TargetRef, 'kind' | 'name'>, window: Seconds): string[] {
+  const ready = READY_REPLICAS[ref.kind];
+  const pods = [is('namespace', namespace), matches('pod', podPattern(ref))];
+  const containers = selector('container_cpu_usage_seconds_total', [...pods, isNot('container', '')]);
+  return [
+    ...(ready ? [`max(${selector(ready, [is('namespace', namespace), is(ref.kind.toLowerCase(), ref.name)])})`] : []),
+    `count(count by (pod) (${containers} and count_over_time(${containers}[${span(window)}])))`,
+    `count(count by (pod) (${selector('up', pods)} == 1))`,
+  ];
 }

@@ -46,8 +46,8 @@ export class RequestQueries {
     return inSeconds(`${sum(spent)} / ${sum(timers.map((timer) => rate(timer, '_count')))}`, unitsPerSecond);
   }
 
-  /** In seconds. It is read with more care if the bucket that holds the SLA is wide. */
-  percentileTime(percentile: number, sla: Seconds): string | undefined {
+  /** In seconds. It is read with more care unless the bucket that holds the SLA is narrow. */
+  percentileTime(percentile: number, sla: Seconds | undefined): string | undefined {
     const { metric, native, bounds, unitsPerSecond } = this.#meters.timers[0] ?? {};
     if (unitsPerSecond === undefined) return undefined;
     if (bounds?.length === 0) return `${percentileOverMean(percentile)} * ${this.meanTime()}`;
@@ -57,7 +57,8 @@ export class RequestQueries {
       return inSeconds(evenPercentile(percentile, sum(timers.map((one) => this.#rates.native(one)))), unitsPerSecond);
     const parts = timers.map((timer) => part(timer, '_bucket'));
     const buckets = `sum by (le) (${parts.map((one) => this.#rates.buckets(one)).join(' or ')})`;
-    if (!bounds || !wideBucket(bounds, sla)) return inSeconds(evenPercentile(percentile, buckets), unitsPerSecond);
+    if (!bounds || (sla !== undefined && !wideBucket(bounds, sla)))
+      return inSeconds(evenPercentile(percentile, buckets), unitsPerSecond);
     const all = sum(parts.map((one) => this.#rates.buckets(narrowed(one, is('le', '+Inf')))));
     return inSeconds(tailPercentile(percentile, buckets, all), unitsPerSecond);
   }
