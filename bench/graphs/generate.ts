@@ -1,7 +1,7 @@
 /** Seeded random applications with calls, waits, pools and burstable CPU. */
-import { visitsOf } from '../../src/solver/graph/calls.js';
-import type { Call, Problem, Tier } from '../../src/solver/types.js';
-import { lowestTime } from '../../src/solver/model.js';
+import { visitsOf } from '../../dist/solver/graph/calls.js';
+import type { Call, Problem, Tier } from '../../dist/solver/types.js';
+import { lowestTime } from '../../dist/solver/model.js';
 import { type Random, seeded } from '../random.js';
 
 export interface Draw {

@@ -51,9 +51,20 @@ function bracket(queues: readonly Queue[], slack: number, lowest: number[]): [nu
   // The price of the fractional optimum without bounds is seldom far off.
   let price = Math.min(HIGHEST_PRICE, Math.max(1 / HIGHEST_PRICE, (weight / slack) ** 2));
   for (let stride = 1.25; price > low && price < high; stride *= stride) {
-    const counts = queues.map((queue) => bestCount(queue, price));
-    if (totalDelay(queues, counts) <= slack) [enough, high] = [counts, price];
-    else [tooFew, low] = [counts, price];
+    const counts = enough.slice();
+    let delay = 0;
+    for (let index = 0; index < queues.length; index++) {
+      // The best count rises with the price, so one that is the same at both ends is the same between them.
+      if (tooFew[index]! < counts[index]!) counts[index] = bestCount(queues[index]!, price);
+      delay += delayAt(queues[index]!, counts[index]!);
+    }
+    if (delay <= slack) {
+      enough = counts;
+      high = price;
+    } else {
+      tooFew = counts;
+      low = price;
+    }
     if (stepsBetween(tooFew, enough) <= FEW_STEPS) break;
     if (high === Infinity) price = Math.min(HIGHEST_PRICE, low * stride);
     else if (low === 0) price = Math.max(1 / HIGHEST_PRICE, high / stride);

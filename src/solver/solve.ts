@@ -1,10 +1,10 @@
-import { lowestChainTime } from './chain.js';
+import { chainTime, lowestChainTime } from './chain.js';
 import { SolverError } from './error.js';
 import { FEW_TIERS } from './exact.js';
 import { forgetShape, paperForm } from './form.js';
 import { solveGraph } from './graph/solve.js';
 import { comfortableCounts, limitedMessage, unreachableMessage, withoutLimits } from './infeasible.js';
-import { type Answer, clamp, fits, leastDelay, toInstance } from './instance.js';
+import { type Answer, clamp, delayAt, leastDelay, toInstance } from './instance.js';
 import { LENSTRA_MOST_TIERS } from './lenstra/lenstra.js';
 import { endToEndTime } from './model.js';
 import { optimise } from './optimise.js';
@@ -26,7 +26,11 @@ export function solve(problem: Problem, options: SolveOptions = {}): Solution {
     ? solveChain(chain, choose(algorithm, chain.tiers.length), epsilon)
     : solveGraph(problem, algorithm, epsilon);
 
-  const solution = describe(chain ?? problem, answer);
+  const solution = describe(
+    problem,
+    answer,
+    chain ? chainTime(chain, answer.replicas) : endToEndTime(problem, answer.replicas),
+  );
   if (lowestResponseTime !== undefined) {
     const message = unreachableMessage(problem, lowestResponseTime);
     return { ...solution, feasible: false, reason: 'SLAUnreachable', message, lowestResponseTime };
@@ -40,9 +44,15 @@ function solveChain(chain: Problem, algorithm: ChainAlgorithm, epsilon: number):
   const instance = toInstance(chain);
   const { queues } = instance;
 
-  const keepsUp = queues.every((queue) => queue.lowest <= queue.highest);
-  const fewest = queues.map((queue) => queue.lowest);
-  if (keepsUp && fits(instance, fewest)) return { answer: { replicas: fewest, lowerBound: Infinity, algorithm } };
+  let keepsUp = true;
+  let mostDelay = 0;
+  for (const queue of queues) {
+    keepsUp &&= queue.lowest <= queue.highest;
+    mostDelay += delayAt(queue, queue.lowest);
+  }
+  if (keepsUp && mostDelay <= instance.slack) {
+    return { answer: { replicas: queues.map((queue) => queue.lowest), lowerBound: Infinity, algorithm } };
+  }
 
   const lowestResponseTime = lowestChainTime(chain);
   const isReachable =
@@ -68,13 +78,12 @@ function choose(algorithm: Algorithm, tiers: number): ChainAlgorithm {
   return tiers <= FEW_TIERS ? 'Exact' : 'FPTAS';
 }
 
-function describe(problem: Problem, answer: Answer): FeasibleSolution {
+function describe(problem: Problem, answer: Answer, responseTime: number): FeasibleSolution {
   const { replicas, algorithm, note } = answer;
   let sum = 0;
   for (let index = 0; index < replicas.length; index++) sum += (problem.tiers[index]!.cost ?? 1) * replicas[index]!;
   const cost = tidyCost(sum);
   const lowerBound = answer.lowerBound >= sum ? cost : Math.min(cost, tidyCost(answer.lowerBound));
-  const responseTime = endToEndTime(problem, replicas);
   const solution = { feasible: true as const, replicas, cost, lowerBound, responseTime, algorithm };
   return note === undefined ? solution : { ...solution, note };
 }

@@ -3,8 +3,8 @@
  * simulator and so can judge them. Requests arrive as a Poisson stream. Each call goes to a random ready replica,
  * queues for a slot, and keeps it while it computes, waits and makes its own calls.
  */
-import TinyQueue from 'tinyqueue';
 import type { Seconds } from '../../api/duration.js';
+import { Agenda } from './agenda.js';
 import { exponential, seeded, type Random } from './random.js';
 import { Replica } from './replica.js';
 import { type RequestTier, type Script, scriptsOf } from './script.js';
@@ -15,7 +15,6 @@ export type { RequestTier };
 class Call {
   phase: 'queueing' | 'computing' | 'holding' = 'queueing';
   isOver = false;
-  doneAt: Seconds = NaN;
   /** Its next step, and the errands of the present one that it still waits for. */
   step = 0;
   pending = 0;
@@ -46,14 +45,6 @@ class Call {
   }
 }
 
-/** The end of a call's wait, or a departure from a replica's CPU. */
-interface Event {
-  readonly time: Seconds;
-  readonly call: Call | undefined;
-  readonly replica: Replica<Call> | undefined;
-  readonly version: number;
-}
-
 /** What a tier did during one `advance`. */
 export interface TierTotals {
   /** The calls that ended, and their times with callees included. */
@@ -67,14 +58,15 @@ export class RequestLevelApplication {
   totals: TierTotals[] = [];
   readonly #random: Random;
   readonly #timeout: Seconds;
-  readonly #events = new TinyQueue<Event>([], (one, other) => one.time - other.time);
+  /** The ends of calls' waits, and departures from replicas' CPUs. */
+  readonly #events = new Agenda<Call | Replica<Call>>();
   readonly #replicas: Replica<Call>[][] = [];
   #tiers: readonly RequestTier[] = [];
   #scripts: { user: Script; tiers: Script[] } = { user: [], tiers: [] };
   #finished: Seconds[] = [];
   #now: Seconds = 0;
   /** The requests that may yet time out. */
-  readonly #open = new TinyQueue<Call>([], (one, other) => one.arrivedAt - other.arrivedAt);
+  readonly #open = new Agenda<Call>();
 
   /** A request is abandoned after `timeout`, with all the calls that it waits for, and counts as taking that long. */
   constructor(seed: number, timeout: Seconds = 10) {
@@ -94,18 +86,20 @@ export class RequestLevelApplication {
     const end = this.#now + duration;
     let arrival = rate > 0 ? this.#now + exponential(this.#random, 1 / rate) : Infinity;
     for (;;) {
-      const event = this.#events.peek()?.time ?? Infinity;
-      while (this.#open.peek()?.isOver) this.#open.pop();
-      const expiry = (this.#open.peek()?.arrivedAt ?? Infinity) + this.#timeout;
+      const event = this.#events.firstTime;
+      while (this.#open.first?.isOver) this.#open.take();
+      const expiry = this.#open.firstTime;
       this.#now = Math.min(arrival, event, expiry, end);
       if (this.#now === end) return this.#finished;
       if (this.#now === event) {
-        this.#handle(this.#events.pop()!);
+        const subject = this.#events.take();
+        if (subject instanceof Replica) this.#depart(subject);
+        else if (!subject.isOver) this.#proceed(subject);
       } else if (this.#now === expiry) {
-        this.#abandon(this.#open.pop()!);
+        this.#abandon(this.#open.take());
       } else {
         const request = new Call(-1, undefined, undefined, 0, this.#now);
-        this.#open.push(request);
+        if (this.#timeout < Infinity) this.#open.add(this.#now + this.#timeout, request);
         this.#proceed(request);
         arrival += exponential(this.#random, 1 / rate);
       }
@@ -148,20 +142,18 @@ export class RequestLevelApplication {
   }
 
   #scheduleDeparture(replica: Replica<Call>): void {
-    const time = replica.nextDeparture();
-    const version = ++replica.version;
-    if (time < Infinity) this.#events.push({ time, call: undefined, replica, version });
+    replica.departsAt = replica.nextDeparture();
+    if (replica.departsAt < Infinity) this.#events.add(replica.departsAt, replica);
   }
 
-  #handle({ call: waited, replica, version }: Event): void {
-    if (waited && !waited.isOver) return this.#proceed(waited);
-    if (replica?.version !== version) return;
+  #depart(replica: Replica<Call>): void {
+    if (replica.departsAt !== this.#now) return;
     const call = replica.finishComputing(this.#now);
     call.phase = 'holding';
     this.#scheduleDeparture(replica);
     const { waitTime } = this.#tiers[call.tier]!;
     if (!waitTime) return this.#proceed(call);
-    this.#events.push({ time: this.#now + waitTime * (0.5 + this.#random()), call, replica: undefined, version: 0 });
+    this.#events.add(this.#now + waitTime * (0.5 + this.#random()), call);
   }
 
   #end(call: Call): void {

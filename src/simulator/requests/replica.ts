@@ -1,10 +1,8 @@
-import TinyQueue from 'tinyqueue';
 import type { Seconds } from '../../api/duration.js';
+import { Agenda } from './agenda.js';
 
 /** What a replica knows of a call. */
 export interface Job {
-  /** It leaves the CPU when its replica's `served` reaches this. */
-  doneAt: Seconds;
   /** An abandoned job stays in a queue until it reaches the front. */
   isOver: boolean;
 }
@@ -12,12 +10,13 @@ export interface Job {
 /** One pod: slots that calls take in order of arrival, and cores that it shares equally, at most one to a call. */
 export class Replica<Call extends Job> {
   /** Tells the latest departure that was scheduled from those that are out of date. */
-  version = 0;
+  departsAt: Seconds = Infinity;
   readonly #cores: number;
   #freeSlots: number;
   #waiting: Call[] = [];
   #firstWaiting = 0;
-  readonly #computing = new TinyQueue<Call>([], (one, other) => one.doneAt - other.doneAt);
+  /** Each call leaves the CPU when `#served` reaches its time. */
+  readonly #computing = new Agenda<Call>();
   #active = 0;
   /** The CPU time that a call would have had by `#servedAt`, had it always been there. */
   #served: Seconds = 0;
@@ -54,15 +53,14 @@ export class Replica<Call extends Job> {
 
   startComputing(call: Call, demand: Seconds, now: Seconds): void {
     this.#catchUp(now);
-    call.doneAt = this.#served + demand;
-    this.#computing.push(call);
+    this.#computing.add(this.#served + demand, call);
     this.#active++;
   }
 
   /** Takes the call that `nextDeparture` was for off the CPU. */
   finishComputing(now: Seconds): Call {
     this.dropOne(now);
-    return this.#computing.pop()!;
+    return this.#computing.take();
   }
 
   /** For a call that was abandoned on the CPU. */
@@ -73,9 +71,8 @@ export class Replica<Call extends Job> {
 
   /** Infinity if the CPU is idle. */
   nextDeparture(): Seconds {
-    while (this.#computing.peek()?.isOver) this.#computing.pop();
-    const next = this.#computing.peek();
-    return next ? this.#servedAt + Math.max(0, next.doneAt - this.#served) / this.#coresPerCall() : Infinity;
+    while (this.#computing.first?.isOver) this.#computing.take();
+    return this.#servedAt + Math.max(0, this.#computing.firstTime - this.#served) / this.#coresPerCall();
   }
 
   #catchUp(now: Seconds): void {

@@ -2,6 +2,9 @@
 import type { Node } from './network.js';
 import { costOf, type GraphInstance, type Relaxed } from './relaxation.js';
 
+/** Of a tier's spare replicas, when its count is rounded down: with much less, its queue is another matter. */
+const LEAST_KEPT = 0.6;
+
 /** Keeps the cheapest counts that were seen to meet the limit. */
 export class Improver {
   best: number[];
@@ -38,7 +41,7 @@ export class Improver {
       const nearest = (node: Node, index: number): number => {
         const wanted = node.load + spares[index]! * (1 + extra);
         const count = extra === 0 ? Math.floor(wanted + 0.6) : Math.ceil(wanted + extra);
-        const least = Math.max(lowest[index]!, Math.floor(node.load) + 1);
+        const least = Math.max(lowest[index]!, Math.floor(node.load + LEAST_KEPT * spares[index]!) + 1);
         return (this.#counts[index] = Math.min(highest[index]!, Math.max(least, count)));
       };
       this.#time = network.time(nearest);

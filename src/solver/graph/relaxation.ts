@@ -29,6 +29,8 @@ export interface Relaxed {
 const CLOSE_ENOUGH = 2e-4;
 /** A tier's pick ends when one more replica would save within this share of its cost. */
 const PICK_TOLERANCE = 2e-4;
+/** The spare that a tier aims at if nobody waits for it. */
+const MARGIN = { replicas: 0.05, share: 1e-3 };
 /** Covers rounding in the sums of a bound. */
 const ROUNDING = 1e-12;
 /** Of the count: nearer to the load than this, doubles cannot tell the two apart well. */
@@ -48,6 +50,11 @@ export class Relaxation {
   /** By tier: the spare that the last pass picked, and the power of the price with which that grows. */
   readonly #picks: number[];
   readonly #responses: number[];
+  /** By tier: the last change that a pick asked of the spare, as a logarithm, and the share of it that is made. */
+  readonly #changes: number[];
+  readonly #gains: number[];
+  /** By tier: the weight of its barrier, if it has one. */
+  readonly #barriers: number[];
   /** Sums over the tiers in the last pass. */
   #bound = 0;
   #fractionalBound = 0;
@@ -56,20 +63,27 @@ export class Relaxation {
 
   constructor(instance: GraphInstance) {
     this.#instance = this.#box = instance;
-    [this.#counts, this.#trial, this.#picks, this.#responses] = [0, 1, 2, 3].map(() =>
-      instance.costs.map(() => NaN),
-    ) as [number[], number[], number[], number[]];
+    const byTier = (): number[] => instance.costs.map(() => NaN);
+    this.#counts = byTier();
+    this.#trial = byTier();
+    this.#picks = byTier();
+    this.#responses = byTier();
+    this.#changes = byTier();
+    this.#gains = byTier();
+    this.#barriers = byTier();
   }
 
   /** Makes at most so many passes, and stops early at a bound of `enough`. */
   run(box: Box, passes: number, enough: number = Infinity, from: Relaxed = this.#guess()): Relaxed {
     const { network, costs, limit } = this.#instance;
     this.#box = box;
-    const spares = from.spares.slice();
     let { price } = from;
-    let time = this.#stabilise(spares);
+    let time = this.#stabilise(from.spares);
+    let spares = this.#trial.slice();
     let bound = costOf(costs, box.lowest);
     let [step, stride, lastRise] = [1, 1.5, 0];
+    this.#changes.fill(0);
+    this.#gains.fill(1);
 
     for (let pass = 1; time < Infinity; pass++) {
       const cost = costOf(costs, this.#counts);
@@ -81,28 +95,52 @@ export class Relaxation {
       const isSettled = cost + Math.max(0, 2 * excess) - this.#fractionalBound <= CLOSE_ENOUGH * cost;
       if (bound >= enough || pass >= passes || isSettled) break;
 
+      // The picks may cure the excess by themselves, or add to it, but the price never moves against it.
+      const left = excess * Math.max(0, Math.min(2, 1 + this.#queueChange / excess || 0));
       // Queues shrink about as the root of the price. A change of direction shortens the stride, so it cannot cycle.
-      const shortfall = (excess + step * this.#queueChange) / (2 * this.#flexibleCost);
+      const shortfall = left === 0 ? 0 : left / (2 * this.#flexibleCost);
       const wanted = shortfall < 1 ? -2 * Math.log(1 - shortfall) : Infinity;
       stride = wanted * lastRise < 0 ? Math.abs(lastRise) / 2 : Math.min(2 * stride, 6);
       const rise = (lastRise = Math.max(-stride, Math.min(stride, wanted)));
       price *= Math.exp(rise);
 
-      // Branches of a join take the lead from each other in turn, so a full step may overshoot.
-      const before = cost + price * time;
+      this.#dampen(spares);
+      const before = this.#merit(price, time);
       for (let tries = 0; ; tries++) {
         for (let index = 0; index < spares.length; index++) {
-          const change = Math.log(this.#picks[index]! / spares[index]!) + rise * this.#responses[index]!;
+          const change = this.#gains[index]! * this.#changes[index]! + rise * this.#responses[index]!;
           this.#trial[index] = spares[index]! * Math.exp(step * change);
         }
         time = network.time(this.#choose);
-        if (step === 0 || costOf(costs, this.#counts) + price * time <= before + CLOSE_ENOUGH * cost) break;
-        step = tries < 5 ? step / 2 : 0;
+        if (step === 0 || this.#merit(price, time) <= before + CLOSE_ENOUGH * cost) break;
+        step = tries < 8 ? step / 2 : 0;
       }
-      step = Math.min(1, Math.max(1.25 * step, 1 / 16));
-      this.#readSpares(spares);
+      step = Math.min(1, Math.max(2 * step, 1 / 16));
+      spares = this.#trial.slice();
     }
     return { bound, counts: this.#counts.slice(), spares, price };
+  }
+
+  /** What the steps are to lower, at the counts last evaluated. */
+  #merit(price: number, time: number): number {
+    const { network, costs } = this.#instance;
+    let merit = costOf(costs, this.#counts) + price * time;
+    for (let index = 0; time < Infinity && index < costs.length; index++) {
+      const barrier = this.#barriers[index]!;
+      if (barrier > 0) merit -= barrier * Math.log(this.#counts[index]! - network.nodes[index]!.load);
+    }
+    return merit;
+  }
+
+  /** Branches of a join take the lead from each other in turn, so a tier that changes direction takes shorter steps. */
+  #dampen(spares: readonly number[]): void {
+    for (let index = 0; index < spares.length; index++) {
+      const change = Math.max(-3, Math.log(this.#picks[index]! / spares[index]!));
+      const before = this.#changes[index]!;
+      const factor = change * before < 0 ? Math.max(0.3, before / (before - change)) : 1.3;
+      this.#gains[index] = Math.min(1, this.#gains[index]! * factor);
+      this.#changes[index] = change;
+    }
   }
 
   /** Every tier two thirds busy, at the price that would make that right if all tiers were alike. */
@@ -114,19 +152,13 @@ export class Relaxation {
   }
 
   /** A pool at its highest count may not keep up with slow callees, so this adds spares until every tier does. */
-  #stabilise(spares: number[]): number {
+  #stabilise(spares: readonly number[]): number {
     let time = Infinity;
     for (let factor = 1, growth = 1.3; time === Infinity && factor < Infinity; factor *= growth, growth **= 1.5) {
       for (let index = 0; index < spares.length; index++) this.#trial[index] = spares[index]! * factor;
       time = this.#instance.network.time(this.#choose);
     }
-    this.#readSpares(spares);
     return time;
-  }
-
-  #readSpares(spares: number[]): void {
-    const { nodes } = this.#instance.network;
-    for (let index = 0; index < spares.length; index++) spares[index] = this.#counts[index]! - nodes[index]!.load;
   }
 
   readonly #choose = (node: Node, index: number): number => {
@@ -143,15 +175,21 @@ export class Relaxation {
     const queueBefore = node.pricedQueue;
     const followsCallees = node.hasPool && network.shape.stages[index]!.length > 0;
     const least = Math.min(node.count, Math.max(lowest, node.load * (1 + LEAST_SPARE)));
-    this.#responses[index] = 0;
+    this.#responses[index] = this.#barriers[index] = 0;
 
     if (queueBefore === 0 && node.slotQueuePrice === 0 && node.cpuQueuePrice === 0) {
-      // Nobody waits for this tier, so it only has to keep up.
-      const count = Math.max(lowest, node.load);
-      this.#bound += cost * count;
-      this.#fractionalBound += cost * count;
-      this.#picks[index] = least - node.load;
-      if (node.load > lowest) network.chargeHold(node, cost * node.loadPerHold);
+      // Nobody waits for this tier, so it only has to keep up. Any price on "load ≤ count" gives a bound, and that of a
+      // logarithmic barrier warns a pool's callees before they fill it.
+      const margin = Math.max(MARGIN.replicas, MARGIN.share * lowest);
+      const spare = Math.max(Math.min(margin, highest - node.load), lowest - node.load);
+      const barrier = (this.#barriers[index] = followsCallees ? cost * margin : 0);
+      const loadPrice = followsCallees ? cost * (margin / spare) : 0;
+      const count = loadPrice > cost ? highest : lowest;
+      const value = cost * count - loadPrice * (count - node.load);
+      this.#bound += value;
+      this.#fractionalBound += value + barrier;
+      this.#picks[index] = margin;
+      network.chargeHold(node, loadPrice * node.loadPerHold);
       return;
     }
 
@@ -160,7 +198,9 @@ export class Relaxation {
     const slope = cost - node.saving;
     // The tangent at an inexact pick is still below the cost at every count.
     const value = cost * count + queue + slope * ((slope > 0 ? lowest : highest) - count);
-    this.#picks[index] = count - node.load;
+    // At a bound, this is about the spare that it would have without one, so that a small change of load leaves it there.
+    const beyond = count > least && count < highest ? 1 : Math.sqrt(Math.min(4, Math.max(1 - slope / cost, 1 / 16)));
+    this.#picks[index] = (count - node.load) * beyond;
     this.#queueChange += queue - queueBefore;
     this.#fractionalBound += value - queueBefore;
     if (count > least && count < highest) {

@@ -18,7 +18,7 @@ const EXACT_WORK = 2_000_000;
 
 /** `Auto`'s work limit, which a smaller epsilon than the default raises. */
 function workFor(tiers: number, epsilon: number): number {
-  return Math.min(EXACT_WORK, Math.max(3000, 12 * tiers ** 2) * Math.max(1, 0.01 / epsilon) ** 2);
+  return Math.min(EXACT_WORK, Math.max(1800, Math.min(4 * tiers, 400) * tiers) * Math.max(1, 0.01 / epsilon) ** 2);
 }
 
 /** A tier's lowest count is for callees that never queue, and may be above its highest. */
