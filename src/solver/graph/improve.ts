@@ -35,7 +35,7 @@ export class Improver {
   }
 
   /** Rounds to the nearest counts, or where single replicas cannot make those fit, to ever more generous ones. */
-  round({ spares }: Relaxed, workLimit: number): void {
+  round({ spares }: Relaxed, enough: number, workLimit: number): void {
     const { network, lowest, highest, limit } = this.#instance;
     for (let extra = 0; extra < 1e15; extra = Math.max(1e-5, 4 * extra)) {
       const nearest = (node: Node, index: number): number => {
@@ -47,7 +47,7 @@ export class Improver {
       this.#time = network.time(nearest);
       if (extra > 0 && this.#time > limit) continue;
       if (this.#time < Infinity) network.price(1, this.#weigh);
-      if (this.#fill(-1, Infinity, spares.length + 2)) return this.#trim(-1, workLimit);
+      if (this.#fill(-1, Infinity, spares.length + 2)) return this.#trim(-1, enough, workLimit);
     }
   }
 
@@ -63,7 +63,7 @@ export class Improver {
       if (count >= lowest[tier]! && count <= highest[tier]!) {
         this.#counts = this.best.with(tier, count);
         this.#measure();
-        if (this.#fill(tier, before + costs[tiers[0]!]!, 6)) this.#trim(tier, workLimit);
+        if (this.#fill(tier, before + costs[tiers[0]!]!, 6)) this.#trim(tier, enough, workLimit);
       }
       failures = this.cost < before ? 0 : failures + 1;
     }
@@ -91,10 +91,10 @@ export class Improver {
   }
 
   /** Takes replicas from tiers other than `kept` while the limit is met, and keeps the result if it is the best. */
-  #trim(kept: number, workLimit: number): void {
+  #trim(kept: number, enough: number, workLimit: number): void {
     const { network, costs, limit } = this.#instance;
     const counts = this.#counts;
-    while (network.work < workLimit) {
+    while (network.work < workLimit && costOf(costs, counts) > enough) {
       let [choice, leastLoss] = [-1, Infinity];
       for (let index = 0; index < costs.length; index++) {
         const loss = this.#losses[index]!;

@@ -35,7 +35,7 @@ export function optimiseGraph(instance: GraphInstance, epsilon: number, work: nu
     (improver.cost / (1 + epsilon)) * (epsilon > 0 ? 1 + COST_TOLERANCE : 1 - COST_TOLERANCE);
 
   const root = relaxation.run(instance, FIRST_PASSES);
-  improver.round(root, workLimit);
+  improver.round(root, root.bound * (1 + epsilon / 25), workLimit);
   // Trading finds most of what there is to save, so it goes on well within epsilon.
   improver.trade(roundedUp(root.bound) * (1 + epsilon / 10), network.work + (workLimit - network.work) / 2);
 
