@@ -1,4 +1,4 @@
-/** `npm run demo`: the operator's own controller scales a simulated shop through a day, in a few seconds. */
+/** `npm run demo`: the operator's own controller scales a simulated shop through a day. */
 import { resolve } from 'node:path';
 import { pino } from 'pino';
 import { applicationOf } from '../dist/cli/application.js';

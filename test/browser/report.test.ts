@@ -5,10 +5,17 @@ import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { dayOfTraffic } from '../../demo/traffic.js';
 import { folder, saved } from '../cli/files.js';
-import { manifest } from '../support/builders.js';
+import { manifest, shopInput } from '../support/builders.js';
 import { tierscale } from '../support/command.js';
 
 const NAME = '</script></title><img src=x onerror="document.title=1">';
+const GRAPH = shopInput({
+  tiers: [
+    { name: 'web', serviceDemand: '5ms', calls: [{ tier: 'app' }, { tier: 'db', times: 2 }] },
+    { name: 'app', serviceDemand: '25ms', calls: [{ tier: 'db' }] },
+    { name: 'db', serviceDemand: '6ms', waitTime: '2ms' },
+  ],
+});
 const [errors, requests] = [[], []];
 let browser, page;
 
@@ -31,7 +38,7 @@ beforeAll(async () => {
   const report = join(folder, 'report.html');
   const { status } = await tierscale(
     ['simulate', '-f', '-', '--trace', trace, '--report', report],
-    JSON.stringify(manifest(undefined, { name: NAME })),
+    JSON.stringify(manifest(GRAPH, { name: NAME })),
   );
   expect(status).toBe(0);
   browser = await chromium.launch({ executablePath: findBrowser(), args: ['--disable-quic'] });
@@ -60,6 +67,11 @@ it("keeps the user's text as text", async () => {
   expect(await page.locator('h1').textContent()).toContain(NAME);
   expect(await page.locator('header').textContent()).toContain('<b>day.csv');
   expect(await page.locator('img, header b').count()).toBe(0);
+});
+
+it('draws the call graph', async () => {
+  expect(await page.locator('.graph .name').allTextContents()).toEqual(['web', 'app', 'db']);
+  expect(await page.locator('.graph .call text').allTextContents()).toEqual(['', '×2', '']);
 });
 
 it('shows the policy that is chosen', async () => {

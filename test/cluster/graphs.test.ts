@@ -1,6 +1,12 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { parseAllDocuments } from 'yaml';
+import { specSchema } from '../../src/api/spec.js';
+import { problemAt } from '../../src/simulator/problem.js';
+import { solve } from '../../src/solver/index.js';
 import { manifest, shopInput } from '../support/builders.js';
 import { useStage } from './fixture.js';
+import { QUICK } from './shop.js';
 
 const world = useStage();
 
@@ -34,5 +40,26 @@ describe('the API server', () => {
     const resource = JSON.stringify(manifest(shopInput({ tiers })));
     const result = await world.stage.plane.tryKubectl(['create', '--dry-run=server', '-f', '-'], resource);
     expect(result).toMatchObject({ status: 0, stdout: expect.stringContaining('created') });
+  });
+});
+
+describe('the operator', () => {
+  it("takes the storefront's Deployments to the optimum", async () => {
+    await world.stage.startOperator();
+    const shop = await world.shop({ rate: 400, replicas: [] });
+    const file = 'examples/storefront.yaml';
+    await shop.kubectl('apply', '-f', file);
+    const quick = { spec: { arrivalRate: { query: shop.query }, scaling: QUICK } };
+    await shop.kubectl('patch', 'ta', 'storefront', '--type=merge', '-p', JSON.stringify(quick));
+    const spec = specSchema.parse(parseAllDocuments(readFileSync(file, 'utf8'))[0].toJS().spec);
+    const names = spec.tiers.map(({ name }) => name);
+    await expect.poll(() => shop.replicas(names)).toEqual(solve(problemAt(spec, 400)).replicas);
+  });
+
+  it('prints a cycle that the API server cannot see', async () => {
+    await world.stage.startOperator();
+    const shop = await world.shop();
+    await shop.apply({ tiers: [tier('web', ['app']), tier('app', ['db']), tier('db', ['app'])] });
+    expect((await shop.says('Stalled', 'InvalidSpec')).message).toContain('cycle: app → db → app');
   });
 });

@@ -166,3 +166,10 @@ describe('a graph', () => {
     });
   });
 });
+
+it('leaves no idle replicas in tiers that cost next to nothing', () => {
+  const problem = fanOut(0.12, { concurrency: 4, cost: 1e6 });
+  const { replicas } = solve(problem);
+  const halved = replicas.map((count, index) => (index === 2 ? count : Math.floor(count / 2)));
+  expect(endToEndTime(problem, halved)).toBeGreaterThan(0.12);
+});

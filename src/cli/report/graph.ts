@@ -90,18 +90,18 @@ function box(tier: TierPlan, [x, y]: [number, number], longest: number, isCritic
 function arrow({ calls }: Arrow, corners: [number, number][], joinsCritical: boolean): Markup {
   const middles = corners.map(([x, y]) => [x, y + BOX.height / 2] as const);
   const curves = middles.slice(1).map(([x, y], index) => {
-    const bend = x - GAP.across * 0.7;
+    const bend = x - GAP.across / 2;
     const onward = index + 2 < middles.length ? `h${BOX.width}` : 'm-7 -4 l7 4 l-7 4';
-    return `C${bend} ${middles[index]![1]} ${bend} ${y} ${x - GAP.across * 0.4} ${y} H${x} ${onward}`;
+    return `C${bend} ${middles[index]![1]} ${bend} ${y} ${x} ${y} ${onward}`;
   });
-  const [endX, endY] = middles.at(-1)!;
   const isAsync = calls.every((call) => call.async);
   const times = calls.reduce((sum, call) => sum + (call.times ?? 1), 0);
   const marks = [calls.some((call) => call.parallel && !call.async) && '∥', times !== 1 && `×${amount(times)}`];
   const kind = isAsync ? 'async' : joinsCritical ? 'critical' : '';
-  const [labelX, labelY] = middles.length > 2 ? middles[1]! : [endX, endY];
+  // Arrows share their ends with others, so the label goes halfway along the first bend.
+  const [labelX, labelY] = [middles[1]![0] - GAP.across / 2, (middles[0]![1] + middles[1]![1]) / 2 + 4];
   return html`<g class="call ${kind}">
     <path d="M${String(middles[0]![0] + BOX.width)} ${String(middles[0]![1])} ${curves.join(' ')}" />
-    <text x="${String(labelX - 10)}" y="${String(labelY - 6)}">${marks.filter(Boolean).join(' ')}</text>
+    <text x="${String(labelX)}" y="${String(labelY)}">${marks.filter(Boolean).join(' ')}</text>
   </g>`;
 }

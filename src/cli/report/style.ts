@@ -52,7 +52,8 @@ select {
 .graph svg { display: block; margin: 4px auto; font-size: 12px; }
 .graph text { fill: var(--muted); }
 .graph .name, .graph .count { fill: var(--ink); font-size: 14px; font-weight: 600; }
-.graph .count, .call text { text-anchor: end; }
+.graph .count { text-anchor: end; }
+.graph .call text { fill: var(--ink); font-size: 14px; stroke: var(--card); stroke-width: 8; paint-order: stroke; text-anchor: middle; }
 .frame, .call path { fill: none; stroke: var(--muted); }
 .critical .frame, .critical path { stroke: var(--accent); stroke-width: 2; }
 .async path { stroke-dasharray: 4 4; }

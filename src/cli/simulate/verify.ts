@@ -34,7 +34,12 @@ export function verify(spec: KnownSpec, plan: Plan): Verification {
   const settling = awaited.map((tier) => (4 * tier.queueTime) / Math.max(0.01, 1 - tier.utilization));
   const warmUp = Math.min(Math.max(4 * shortest, ...settling), affordable / 2 / rate);
   const { time, margin, requests } = measure({
-    tiers: spec.tiers.map((tier, index) => ({ ...tier, readyReplicas: plan.tiers[index]!.replicas })),
+    tiers: spec.tiers.map((tier, index) => ({
+      ...tier,
+      // A learned pool may be fractional.
+      concurrency: tier.concurrency && Math.round(tier.concurrency),
+      readyReplicas: plan.tiers[index]!.replicas,
+    })),
     rate,
     requests: Math.min(Math.max(REQUESTS, warmUp * rate), affordable - warmUp * rate),
     warmUp,

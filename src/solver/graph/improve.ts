@@ -104,13 +104,16 @@ export class Improver {
         }
       }
       if (choice < 0) break;
-      counts[choice]!--;
+      // A cheap tier may have far more replicas than the others' rounding has left it in need of.
+      const spare = counts[choice]! - Math.max(network.nodes[choice]!.load, this.#instance.lowest[choice]!);
+      const step = Math.max(1, Math.floor(Math.min(spare, (limit - this.#time) / this.#losses[choice]!) / 5 || 0));
+      counts[choice]! -= step;
       const time = network.time(counts);
       if (time <= limit) {
         this.#time = time;
         network.price(1, this.#weigh);
       } else {
-        counts[choice]!++;
+        counts[choice]! += step;
         this.#losses[choice] = Infinity;
       }
     }
