@@ -97,7 +97,7 @@ export function capacity(
 }
 
 /** Cheap counts that serve the rate within the time, by a search that knows the truth. Undefined if there are none. */
-export function bestCounts(services: readonly ServiceTruth[], rate: number, time: Seconds): number[] | undefined {
+export function bestCounts(services: readonly ServiceTruth[], rate: number, time: Seconds, least: number = 1): number[] | undefined {
   const timeWith = (pods: number[]): Seconds => {
     const state = steady(services, pods, rate);
     return state.overloaded ? Infinity : state.times[0]!;
@@ -119,10 +119,24 @@ export function bestCounts(services: readonly ServiceTruth[], rate: number, time
     }
     return pods;
   }
-  let best = filled(services.map(() => 1));
+  /** Takes away all the pods that can be spared, dearest first, but none of `kept`. */
+  function trimmed(start: number[], kept: number): number[] {
+    let pods = start;
+    for (const index of [...pods.keys()].sort((one, other) => services[other]!.cost - services[one]!.cost)) {
+      const fewer = (): number[] => pods.with(index, pods[index]! - 1);
+      while (index !== kept && pods[index]! > least && timeWith(fewer()) <= time) pods = fewer();
+    }
+    return pods;
+  }
+  let best = filled(services.map(() => least));
   for (let index = 0; best && index < services.length; index++) {
-    const traded = best[index]! > 1 ? filled(best.with(index, best[index]! - 1), index) : undefined;
-    if (traded && costOf(traded) < costOf(best)) [best, index] = [traded, -1];
+    const from: number[] = best;
+    const trades: (number[] | undefined)[] = [
+      from[index]! > least ? filled(from.with(index, from[index]! - 1), index) : undefined,
+      ...[1, 2, 4].map((more) => trimmed(from.with(index, from[index]! + more), index)),
+    ];
+    const cheaper: number[] | undefined = trades.find((pods) => pods && costOf(pods) < costOf(from));
+    if (cheaper) [best, index] = [cheaper, -1];
   }
   return best;
 }

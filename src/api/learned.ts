@@ -45,6 +45,7 @@ export const tierMemorySchema = z.object({
   arrivalRate: number("The last healthy hour's lowest rate of calls."),
   cpuUsage: number("The last healthy hour's lowest CPU usage, in cores."),
   responseTime: time("The tier's usual response time."),
+  hidesQueue: z.boolean().optional().describe("Whether the queue for its workers shows only in its caller's time."),
   step: number('The share by which provenLoad may be exceeded in one step.'),
   limit: number('The calls a second for each replica beyond which a step did harm.'),
   limitUntil: instant('When the limit lapses.').optional(),

@@ -14,6 +14,7 @@ import { newFilter } from '../policy/2-estimate/demand.js';
 import { NO_ROOM } from '../policy/2-estimate/evidence.js';
 import type { Experiment } from '../policy/2-estimate/experiment.js';
 import { newRecord } from '../policy/2-estimate/latency.js';
+import { NO_POOLS, type LearnedPool } from '../policy/2-estimate/pools/pools.js';
 import { UNPROVEN, type Proof } from '../policy/2-estimate/proof.js';
 import { LONGEST_STEP } from '../policy/2-estimate/step.js';
 import type { Learned } from '../policy/memory.js';
@@ -76,6 +77,7 @@ export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
 
 function storedTier({ names, judge, estimate }: Learned, index: number): TierStatus {
   const filter = estimate.filters[index];
+  const pool = estimate.pools.learned[index];
   const health = judge.health.tiers[index]!;
   const { proofs, experiment } = estimate.evidence;
   const { load, step, limit } = proofs[index]!;
@@ -83,6 +85,8 @@ function storedTier({ names, judge, estimate }: Learned, index: number): TierSta
     name: names[index]!,
     serviceDemand: durationOf(filter?.demand),
     idleCores: rounded(filter?.line?.idleCores),
+    waitTime: durationOf(pool?.waitTime),
+    concurrency: pool && pool.concurrency < Infinity ? pool.concurrency : undefined,
     provenLoad: rounded(load),
     memory: unlessEmpty({
       healthyReplicas: healthyCount(health) || undefined,
@@ -92,6 +96,7 @@ function storedTier({ names, judge, estimate }: Learned, index: number): TierSta
           : undefined,
       cpuUsage: floorOf(health.cpu),
       responseTime: durationOf(health.time),
+      hidesQueue: pool?.hidden || undefined,
       step: load === undefined ? undefined : rounded(step),
       limit: rounded(limit?.load),
       limitUntil: instantOf(limit?.until),
@@ -140,6 +145,7 @@ export function learnedIn(status: Status): Learned {
           ? undefined
           : newFilter({ serviceDemand: demand, idleCores: Math.max(0, idleCores) });
       }),
+      pools: { ...NO_POOLS, learned: tiers.map(poolIn) },
       latency: calibration && newRecord(bounded(calibration), secondsIn(memory.unexplainedTime)),
       evidence: {
         proofs: tiers.map(proofIn),
@@ -162,6 +168,11 @@ function healthIn({ memory = {} }: TierStatus, time: Seconds = 0): TierHealth {
     pods: replicas,
     time: secondsIn(memory.responseTime),
   };
+}
+
+function poolIn({ waitTime: text, concurrency, memory = {} }: TierStatus): LearnedPool | undefined {
+  const waitTime = secondsIn(text);
+  return waitTime === undefined ? undefined : { waitTime, scale: 1, concurrency: positive(concurrency) ?? Infinity, hidden: memory.hidesQueue ?? false };
 }
 
 function proofIn({ provenLoad, memory = {} }: TierStatus): Proof {

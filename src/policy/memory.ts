@@ -4,6 +4,7 @@ import { UNSEEN_TIER } from './1-judge/health.js';
 import { blankJudge, type JudgeMemory } from './1-judge/judge.js';
 import type { EstimateMemory } from './2-estimate/estimate.js';
 import { NO_EVIDENCE, NO_ROOM } from './2-estimate/evidence.js';
+import { NO_POOLS } from './2-estimate/pools/pools.js';
 import { UNPROVEN } from './2-estimate/proof.js';
 import { UNSPENT, type Budget } from './3-forecast/budget.js';
 import type { ForecastMemory } from './3-forecast/forecast.js';
@@ -45,7 +46,7 @@ export interface Memory extends Learned {
 const NOTHING_LEARNED: Learned = {
   names: [],
   judge: blankJudge(0),
-  estimate: { filters: [], latency: undefined, evidence: NO_EVIDENCE },
+  estimate: { filters: [], pools: NO_POOLS, latency: undefined, evidence: NO_EVIDENCE },
   attainment: undefined,
 };
 
@@ -75,7 +76,7 @@ export function fitted(memory: Memory, spec: Spec): Memory {
     estimate = { ...estimate, evidence: { ...estimate.evidence, proofs: tiers.map(() => UNPROVEN), calm: undefined } };
   }
   if (changed('model'))
-    estimate = { ...estimate, latency: undefined, evidence: { ...estimate.evidence, calm: undefined } };
+    estimate = { ...estimate, pools: NO_POOLS, latency: undefined, evidence: { ...estimate.evidence, calm: undefined } };
   if (changed('sla')) {
     const proofs = estimate.evidence.proofs.map((proof) => ({ ...proof, limit: undefined }));
     [estimate, attainment] = [{ ...estimate, evidence: { ...estimate.evidence, proofs } }, undefined];
@@ -103,7 +104,7 @@ function inOrderOf(spec: Spec, { names, judge, estimate, attainment }: Learned):
       podLogs: each(judge.podLogs, []),
       fullSince: each(judge.fullSince, undefined),
     },
-    estimate: { ...estimate, filters: each(estimate.filters, undefined), evidence },
+    estimate: { ...estimate, filters: each(estimate.filters, undefined), pools: { ...NO_POOLS, learned: each(estimate.pools.learned, undefined) }, evidence },
     attainment,
   };
 }

@@ -10,14 +10,16 @@ import { UNCALIBRATED } from './calibration.js';
 import { cpuOnly, modelOf, solverTiers, timing, withDemandFactor, type Figures } from './corrected-model.js';
 import type { DemandFilter } from './demand.js';
 import { effectivenessOf } from './effectiveness.js';
-import { weigh, type Evidence } from './evidence.js';
+import { agree, weigh, type Evidence } from './evidence.js';
 import type { Experiment } from './experiment.js';
 import { newRecord, observeLatency, type LatencyRecord } from './latency.js';
+import { learnPools, type LearnedPool, type PoolMemory } from './pools/pools.js';
 import { filterAfter } from './tiers.js';
 
 export interface EstimateMemory {
   /** By tier; undefined where CPU usage is not measured. */
   readonly filters: readonly (DemandFilter | undefined)[];
+  readonly pools: PoolMemory;
   readonly latency: LatencyRecord | undefined;
   readonly evidence: Evidence;
 }
@@ -64,21 +66,23 @@ export function estimate(
 
   const filters = memory.filters.map((filter, index) => filterAfter(spec, observation, judgement, index, filter, now));
   const demands = demandsOf(spec, filters);
-  const figures = spec.tiers.map(({ waitTime, concurrency }, index) => ({
-    serviceDemand: demands[index],
-    waitTime,
-    concurrency,
-  }));
-  const bare = solverTiers(spec, observation, reading, figures);
   const measured = filters.map((filter) => filter !== undefined);
+  const believed = ({ learned }: PoolMemory): Tier[] =>
+    solverTiers(spec, observation, reading, spec.tiers.map((tier, index) => figuresOf(tier, demands[index], learned[index])));
   const complete = reading.tiers.every(({ pods, calls }, index) => pods && calls !== undefined && demands[index]);
   const pods = complete && reading.time !== undefined ? reading.tiers.map((tier) => tier.pods!.mean) : undefined;
-  const model =
-    pods && reading.enough && sla.responseTime > sla.fixedDelay ? modelOf(spec, bare, measured, pods) : undefined;
+  const comparable = pods !== undefined && reading.enough && sla.responseTime > sla.fixedDelay;
+  const teaches =
+    comparable &&
+    judgement.kind === 'Healthy' &&
+    reading.tiers.every((tier) => tier.pods!.steadyFor >= reading.window + reading.lag) &&
+    !filters.some((filter) => filter?.doubt?.above);
 
+  const pools = teaches ? learnPools(spec, observation, judgement, believed(memory.pools), memory.pools, now) : memory.pools;
+  const bare = believed(pools);
+  const model = comparable ? modelOf(spec, bare, measured, pods) : undefined;
   let latency = observation.responseTime === 'unused' ? undefined : (memory.latency ?? newRecord(UNCALIBRATED));
-  const settled = reading.tiers.every((tier) => (tier.pods?.steadyFor ?? 0) >= reading.window + reading.lag);
-  if (latency && model && judgement.kind === 'Healthy' && settled && !filters.some((filter) => filter?.doubt?.above)) {
+  if (latency && model && teaches) {
     const pace = { elapsed: judgement.elapsed, window: reading.window };
     latency = observeLatency(latency, model, reading.time! - sla.fixedDelay, pace, now);
   }
@@ -89,21 +93,28 @@ export function estimate(
     pods && judgement.kind === 'Healthy'
       ? breakdown({ tiers: cpuOnly(bare), percentile: sla.percentile }, pods)
       : undefined;
+  const predicted = model && sla.fixedDelay + model.time(calibration);
+  const tracks = predicted !== undefined && agree(reading.time!, predicted);
   const modelled = {
     demands,
+    knownPools: bare.map(({ concurrency }) => tracks && concurrency !== undefined),
     cpuTimes: onCpu?.map(({ part }) => Math.min(part, 2 * reading.time!)),
     scatter: calibration.scatter,
   };
   const evidence = weigh(spec, observation, judgement, memory.evidence, modelled, now);
-  const predicted = model && sla.fixedDelay + model.time(calibration);
   return {
     tiers,
     demandKnown: demands.map((demand) => demand !== undefined),
     ...timing(spec, tiers, latency, reading.enough ? judgement.memory.health.time : undefined),
     boost: hidesArrivals(judgement, tiers, evidence.experiment) ? OVERLOAD_BOOST : 1,
     effectiveness: latency && effectivenessOf(judgement, evidence.experiment, predicted, sla.responseTime),
-    memory: { filters, latency, evidence },
+    memory: { filters, pools, latency, evidence },
   };
+}
+
+function figuresOf(tier: Spec['tiers'][number], serviceDemand: Seconds | undefined, pool: LearnedPool | undefined): Figures {
+  const { waitTime, concurrency } = pool ?? tier;
+  return { serviceDemand, waitTime, concurrency: concurrency === undefined || concurrency === Infinity ? undefined : concurrency * (pool?.scale ?? 1) };
 }
 
 /** Whether a tier is full, so that those behind it have yet to see the whole load. */

@@ -35,6 +35,8 @@ export interface Modelled {
   readonly demands: readonly (Seconds | undefined)[];
   /** By tier, the part of a request's time that its CPU explains. Undefined if that cannot be worked out. */
   readonly cpuTimes: readonly Seconds[] | undefined;
+  /** By tier, whether its workers are known, in a model that agrees with the observed time. */
+  readonly knownPools: readonly boolean[];
   readonly scatter: number;
 }
 
@@ -46,7 +48,7 @@ const EXPLAINED = 1.2;
  * In a small tier even one replica is a large step. It may go if the model explains the time, or else after a calm
  * wait, when no queue is showing.
  */
-const LEAP = { explained: 2, patient: 1.35, windows: 5, leastStep: 0.05, calmStep: 0.1, mostQueueing: 0.08 };
+const LEAP = { explained: 2, knownPool: 1.52, patient: 1.35, windows: 5, leastStep: 0.05, calmStep: 0.1, mostQueueing: 0.08 };
 
 export function weigh(
   spec: Spec,
@@ -90,7 +92,7 @@ export function weigh(
   return { ...before, proofs, experiment, examined: incident !== undefined && (before.examined || suffering) };
 }
 
-function agree(observed: Seconds, modelled: Seconds): boolean {
+export function agree(observed: Seconds, modelled: Seconds): boolean {
   return observed <= EXPLAINED * modelled && modelled <= EXPLAINED * observed;
 }
 
@@ -100,7 +102,7 @@ function proven(
   judgement: Judgement,
   proofs: readonly Proof[],
   before: Evidence,
-  { cpuTimes, scatter }: Modelled,
+  { cpuTimes, knownPools, scatter }: Modelled,
   now: Seconds,
 ): Pick<Evidence, 'proofs' | 'room' | 'calm'> {
   const { reading, health } = judgement;
@@ -142,13 +144,14 @@ function proven(
   const room = spec.tiers.map(({ visits }, index): Room => {
     const { time: own, pods } = reading.tiers[index]!;
     const explained = allExplained || agree((own ?? Infinity) * visits, cpuTimes?.[index] ?? 0);
+    const byModel = explained ? LEAP.explained : knownPools[index] ? LEAP.knownPool : 1;
     const isCalm =
       steps[index]! >= LEAP.calmStep &&
       queueingOf(index) <= LEAP.mostQueueing * (own === undefined ? time : own * visits) &&
       Math.min(pods?.steadyFor ?? 0, now - (health.requests?.since ?? now)) >= LEAP.windows * reading.window;
     return {
       harmlessLoad: harmlessLoad(own ?? time / visits, visits, slack / 2),
-      leap: explained && steps[index]! >= LEAP.leastStep ? LEAP.explained : isCalm ? LEAP.patient : 1,
+      leap: Math.max(isCalm ? LEAP.patient : 1, steps[index]! < LEAP.leastStep ? 1 : byModel),
     };
   });
   return { proofs: prove((index) => steps[index]), room, calm };
