@@ -21,7 +21,11 @@ export interface Settling {
 }
 
 /** It starts on `spare` times the replicas that it needs, under a slow wave of traffic. */
-export function settlingStory(seed: number, spare: number, minutes: number): Story & { sla: number; rateAt: (minute: number) => number } {
+export function settlingStory(
+  seed: number,
+  spare: number,
+  minutes: number,
+): Story & { sla: number; rateAt: (minute: number) => number } {
   const random = seeded(seed);
   const { services, rate, sla } = randomApplication(random);
   const period = between(random, 60, 200);
@@ -56,7 +60,10 @@ export function settle(seed: number, spare: number, minutes: number): Settling {
   const frames = play(story);
   const last = frames.filter(({ minute }) => minute > minutes - SETTLED_MINUTES && minute % 2 === 0);
   const informed = last.map(({ minute }) =>
-    bestCounts(services, HEADROOM * rateAt(minute), sla, LEAST_REPLICAS)!.reduce((sum, count, index) => sum + count * services[index]!.cost, 0),
+    bestCounts(services, HEADROOM * rateAt(minute), sla, LEAST_REPLICAS)!.reduce(
+      (sum, count, index) => sum + count * services[index]!.cost,
+      0,
+    ),
   );
   const missed = new Set(frames.filter((frame) => frame.missed).map(({ minute }) => Math.ceil(minute)));
   return {

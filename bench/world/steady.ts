@@ -97,7 +97,12 @@ export function capacity(
 }
 
 /** Cheap counts that serve the rate within the time, by a search that knows the truth. Undefined if there are none. */
-export function bestCounts(services: readonly ServiceTruth[], rate: number, time: Seconds, least: number = 1): number[] | undefined {
+export function bestCounts(
+  services: readonly ServiceTruth[],
+  rate: number,
+  time: Seconds,
+  least: number = 1,
+): number[] | undefined {
   const timeWith = (pods: number[]): Seconds => {
     const state = steady(services, pods, rate);
     return state.overloaded ? Infinity : state.times[0]!;

@@ -32,7 +32,10 @@ const tierStatus = z.object({
     .describe('The most calls a second for each ready replica at which the application has been healthy.'),
   serviceDemand: z.string().optional().describe('The service demand learned from CPU usage.'),
   waitTime: z.string().optional().describe("The wait that was learned from the tiers' observed times."),
-  concurrency: z.int().optional().describe('The workers of one replica, as learned. Absent beside waitTime if no limit has shown.'),
+  concurrency: z
+    .int()
+    .optional()
+    .describe('The workers of one replica, as learned. Absent beside waitTime if no limit has shown.'),
   idleCores: z.number().optional().describe('The CPU that one pod uses with no traffic, as learned.'),
   cores: z.number().optional().describe("One replica's cores, if they come from the pod template."),
   burstCores: z.number().optional().describe("One replica's burstCores, if they come from the pod template."),

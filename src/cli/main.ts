@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { SimulationError } from '../simulator/error.js';
 import { SolverError } from '../solver/error.js';
 import { registerCheck } from './commands/check.js';
+import { registerExplain } from './commands/explain.js';
 import { registerInit } from './commands/init.js';
 import { registerPlan } from './commands/plan.js';
 import { registerRun } from './commands/run.js';
@@ -15,12 +16,14 @@ import { paint } from './output/colour.js';
 const { version, description } = createRequire(import.meta.url)('../../package.json') as Record<string, string>;
 
 const program = new Command('tierscale').description(description!).version(version!).exitOverride();
-for (const register of [registerRun, registerPlan, registerSimulate, registerInit, registerCheck]) register(program);
+for (const register of [registerRun, registerPlan, registerSimulate, registerInit, registerCheck, registerExplain])
+  register(program);
 program.addHelpText(
   'after',
   examples({
     'The cheapest replicas for 400 requests a second': 'tierscale plan -f shop.yaml --rate 400',
     'Would it have beaten an HPA last week?': 'tierscale simulate -f shop.yaml --prometheus-url http://localhost:9090',
+    'Why does it run these replicas?': 'tierscale explain shop -n shop',
     'The options of a command': 'tierscale run --help',
   }),
 );

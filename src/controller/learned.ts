@@ -172,7 +172,9 @@ function healthIn({ memory = {} }: TierStatus, time: Seconds = 0): TierHealth {
 
 function poolIn({ waitTime: text, concurrency, memory = {} }: TierStatus): LearnedPool | undefined {
   const waitTime = secondsIn(text);
-  return waitTime === undefined ? undefined : { waitTime, scale: 1, concurrency: positive(concurrency) ?? Infinity, hidden: memory.hidesQueue ?? false };
+  return waitTime === undefined
+    ? undefined
+    : { waitTime, scale: 1, concurrency: positive(concurrency) ?? Infinity, hidden: memory.hidesQueue ?? false };
 }
 
 function proofIn({ provenLoad, memory = {} }: TierStatus): Proof {

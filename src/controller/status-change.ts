@@ -51,7 +51,9 @@ function learnedFigures({ tiers = [], calibration = {} }: Status): number[] {
   const corrections = Object.keys(calibration)
     .sort()
     .map((name) => calibration[name]!);
-  const ofTiers = tiers.flatMap(({ serviceDemand = '', waitTime = '', concurrency = 0, provenLoad = 0 }) => [parseDuration(waitTime) ?? 0, concurrency, 
+  const ofTiers = tiers.flatMap(({ serviceDemand = '', waitTime = '', concurrency = 0, provenLoad = 0 }) => [
+    parseDuration(waitTime) ?? 0,
+    concurrency,
     parseDuration(serviceDemand) ?? 0,
     provenLoad,
   ]);

@@ -31,7 +31,8 @@ export function withHistory(memory: Memory, spec: Spec, observation: Observation
   const demands = demandsOf(spec, memory.estimate.filters);
   const modelled = {
     demands,
-    cpuTimes: demands.map(() => 0), knownPools: [],
+    cpuTimes: demands.map(() => 0),
+    knownPools: [],
     scatter: memory.estimate.latency?.calibration.scatter ?? 0,
   };
   let past = blankJudge(spec.tiers.length);

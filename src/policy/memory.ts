@@ -76,7 +76,12 @@ export function fitted(memory: Memory, spec: Spec): Memory {
     estimate = { ...estimate, evidence: { ...estimate.evidence, proofs: tiers.map(() => UNPROVEN), calm: undefined } };
   }
   if (changed('model'))
-    estimate = { ...estimate, pools: NO_POOLS, latency: undefined, evidence: { ...estimate.evidence, calm: undefined } };
+    estimate = {
+      ...estimate,
+      pools: NO_POOLS,
+      latency: undefined,
+      evidence: { ...estimate.evidence, calm: undefined },
+    };
   if (changed('sla')) {
     const proofs = estimate.evidence.proofs.map((proof) => ({ ...proof, limit: undefined }));
     [estimate, attainment] = [{ ...estimate, evidence: { ...estimate.evidence, proofs } }, undefined];
@@ -104,7 +109,12 @@ function inOrderOf(spec: Spec, { names, judge, estimate, attainment }: Learned):
       podLogs: each(judge.podLogs, []),
       fullSince: each(judge.fullSince, undefined),
     },
-    estimate: { ...estimate, filters: each(estimate.filters, undefined), pools: { ...NO_POOLS, learned: each(estimate.pools.learned, undefined) }, evidence },
+    estimate: {
+      ...estimate,
+      filters: each(estimate.filters, undefined),
+      pools: { ...NO_POOLS, learned: each(estimate.pools.learned, undefined) },
+      evidence,
+    },
     attainment,
   };
 }

@@ -882,6 +882,12 @@ spec:
                       serviceDemand:
                         description: The service demand learned from CPU usage.
                         type: string
+                      waitTime:
+                        description: The wait that was learned from the tiers' observed times.
+                        type: string
+                      concurrency:
+                        description: The workers of one replica, as learned. Absent beside waitTime if no limit has shown.
+                        type: integer
                       idleCores:
                         description: The CPU that one pod uses with no traffic, as learned.
                         type: number
@@ -910,6 +916,9 @@ spec:
                           responseTime:
                             description: The tier's usual response time.
                             type: string
+                          hidesQueue:
+                            description: Whether the queue for its workers shows only in its caller's time.
+                            type: boolean
                           step:
                             description: The share by which provenLoad may be exceeded in one step.
                             type: number

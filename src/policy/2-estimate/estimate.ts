@@ -68,7 +68,12 @@ export function estimate(
   const demands = demandsOf(spec, filters);
   const measured = filters.map((filter) => filter !== undefined);
   const believed = ({ learned }: PoolMemory): Tier[] =>
-    solverTiers(spec, observation, reading, spec.tiers.map((tier, index) => figuresOf(tier, demands[index], learned[index])));
+    solverTiers(
+      spec,
+      observation,
+      reading,
+      spec.tiers.map((tier, index) => figuresOf(tier, demands[index], learned[index])),
+    );
   const complete = reading.tiers.every(({ pods, calls }, index) => pods && calls !== undefined && demands[index]);
   const pods = complete && reading.time !== undefined ? reading.tiers.map((tier) => tier.pods!.mean) : undefined;
   const comparable = pods !== undefined && reading.enough && sla.responseTime > sla.fixedDelay;
@@ -78,7 +83,9 @@ export function estimate(
     reading.tiers.every((tier) => tier.pods!.steadyFor >= reading.window + reading.lag) &&
     !filters.some((filter) => filter?.doubt?.above);
 
-  const pools = teaches ? learnPools(spec, observation, judgement, believed(memory.pools), memory.pools, now) : memory.pools;
+  const pools = teaches
+    ? learnPools(spec, observation, judgement, believed(memory.pools), memory.pools, now)
+    : memory.pools;
   const bare = believed(pools);
   const model = comparable ? modelOf(spec, bare, measured, pods) : undefined;
   let latency = observation.responseTime === 'unused' ? undefined : (memory.latency ?? newRecord(UNCALIBRATED));
@@ -112,9 +119,17 @@ export function estimate(
   };
 }
 
-function figuresOf(tier: Spec['tiers'][number], serviceDemand: Seconds | undefined, pool: LearnedPool | undefined): Figures {
+function figuresOf(
+  tier: Spec['tiers'][number],
+  serviceDemand: Seconds | undefined,
+  pool: LearnedPool | undefined,
+): Figures {
   const { waitTime, concurrency } = pool ?? tier;
-  return { serviceDemand, waitTime, concurrency: concurrency === undefined || concurrency === Infinity ? undefined : concurrency * (pool?.scale ?? 1) };
+  return {
+    serviceDemand,
+    waitTime,
+    concurrency: concurrency === undefined || concurrency === Infinity ? undefined : concurrency * (pool?.scale ?? 1),
+  };
 }
 
 /** Whether a tier is full, so that those behind it have yet to see the whole load. */

@@ -48,7 +48,15 @@ const EXPLAINED = 1.2;
  * In a small tier even one replica is a large step. It may go if the model explains the time, or else after a calm
  * wait, when no queue is showing.
  */
-const LEAP = { explained: 2, knownPool: 1.52, patient: 1.35, windows: 5, leastStep: 0.05, calmStep: 0.1, mostQueueing: 0.08 };
+const LEAP = {
+  explained: 2,
+  knownPool: 1.52,
+  patient: 1.35,
+  windows: 5,
+  leastStep: 0.05,
+  calmStep: 0.1,
+  mostQueueing: 0.08,
+};
 
 export function weigh(
   spec: Spec,

@@ -11,6 +11,6 @@ export function undo({ judgement, estimate, forecast, standings }: Situation, in
   const kept = Math.min(standings[index]!.current, countFor((held * needed) / planned || 0));
   const restored = judgement.incident ? healthyCount(judgement.health.tiers[index]!) : 0;
   const why = (): string =>
-    `users suffered when it was taken beyond ${figure(limit.load)} calls a second for each replica; that is tried again after a release`;
+    `users suffered when it was taken beyond ${figure(limit.load)} calls a second for each replica, so it stays below that`;
   return { heldBy: 'Undo', floor: Math.max(countFor(needed), kept, restored), why, until: limit.until };
 }

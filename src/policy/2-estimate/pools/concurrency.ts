@@ -43,8 +43,12 @@ export function poolsFrom(
 ): Pool[] {
   const noiseOf = (index: number): number => (NOISE * Math.max(...samples[index]!.map(({ time }) => time))) ** 2;
   const callers = tiers.map((_, index) => callersOf(spec, index).at(-1));
-  const callsFromCaller = (index: number): number => spec.tiers[index]!.visits / (spec.tiers[callers[index] ?? index]!.visits);
-  const ownMisfit = (index: number, own: readonly Sample[]): Misfit => (size) => misfitOfOwnPool(tiers[index]!, own, size) / noiseOf(index);
+  const callsFromCaller = (index: number): number =>
+    spec.tiers[index]!.visits / spec.tiers[callers[index] ?? index]!.visits;
+  const ownMisfit =
+    (index: number, own: readonly Sample[]): Misfit =>
+    (size) =>
+      misfitOfOwnPool(tiers[index]!, own, size) / noiseOf(index);
   const hiddenMisfit = (index: number): Misfit => {
     const caller = callers[index];
     const unaccounted = ({ load, time, inCallees }: Sample): Seconds => {
@@ -52,7 +56,8 @@ export function poolsFrom(
       return time - inCallees - cpu - queue;
     };
     const shown = caller === undefined ? outside : samples[caller]!.map(unaccounted);
-    return (size) => misfitOfHiddenPool(tiers[index]!, samples[index]!, shown, callsFromCaller(index), size) / noiseOf(caller ?? 0);
+    return (size) =>
+      misfitOfHiddenPool(tiers[index]!, samples[index]!, shown, callsFromCaller(index), size) / noiseOf(caller ?? 0);
   };
 
   // A rise in a caller's time is explained once: by its own pool, or by that of one callee, whichever fits best.
@@ -70,7 +75,11 @@ export function poolsFrom(
     if (hiding[index]! < Infinity) return { concurrency: hiding[index]!, hidden: true };
     const callees = [...callers.keys()].filter((callee) => callers[callee] === index && hiding[callee]! < Infinity);
     const queuesAt = (point: number): Seconds =>
-      callees.reduce((sum, callee) => sum + callsFromCaller(callee) * hiddenQueue(tiers[callee]!, samples[callee]![point]!, hiding[callee]!), 0);
+      callees.reduce(
+        (sum, callee) =>
+          sum + callsFromCaller(callee) * hiddenQueue(tiers[callee]!, samples[callee]![point]!, hiding[callee]!),
+        0,
+      );
     const rest = seen.map((sample, point) => ({ ...sample, inCallees: sample.inCallees + queuesAt(point) }));
     const misfit = ownMisfit(index, rest);
     const found = callees.length > 0 ? convincing(rest, misfit) : own[index];

@@ -18,7 +18,12 @@ const BURSTINESS = [0.5, 0.7, 1, 1.4];
 const station = new Station();
 
 /** The time on the CPU, and in the queues for it and for a slot, when a call spends `offCpu` on its wait and its callees. */
-export function busyTime(tier: Tier, load: number, offCpu: Seconds, concurrency: number): { cpu: Seconds; queue: Seconds } {
+export function busyTime(
+  tier: Tier,
+  load: number,
+  offCpu: Seconds,
+  concurrency: number,
+): { cpu: Seconds; queue: Seconds } {
   const { serviceDemand, cores, burstCores } = tier;
   station.describe({ arrivalRate: load, serviceDemand, cores, burstCores, concurrency }, false);
   const hold = Math.max(station.cpuTime + offCpu, station.cpuTime + station.crowding);
@@ -43,7 +48,13 @@ export function waitFor(tier: Tier, samples: readonly Sample[], concurrency: num
   return low;
 }
 
-function missBy(tier: Tier, { load, time, inCallees }: Sample, wait: Seconds, concurrency: number, burstiness: number): Seconds {
+function missBy(
+  tier: Tier,
+  { load, time, inCallees }: Sample,
+  wait: Seconds,
+  concurrency: number,
+  burstiness: number,
+): Seconds {
   const { cpu, queue } = busyTime(tier, load, wait + inCallees, concurrency);
   return wait + inCallees + cpu + burstiness * queue - time;
 }
@@ -63,7 +74,13 @@ export function hiddenQueue(tier: Tier, { load, time }: Sample, concurrency: num
 }
 
 /** Likewise, if the queue shows in `shown`, the time that the tier's caller cannot account for in `calls` of them. */
-export function misfitOfHiddenPool(tier: Tier, samples: readonly Sample[], shown: readonly Seconds[], calls: number, concurrency: number): number {
+export function misfitOfHiddenPool(
+  tier: Tier,
+  samples: readonly Sample[],
+  shown: readonly Seconds[],
+  calls: number,
+  concurrency: number,
+): number {
   const queues = samples.map((sample) => calls * hiddenQueue(tier, sample, concurrency));
   const total = samples.reduce((sum, { weight }) => sum + weight, 0);
   const misfits = BURSTINESS.map((burstiness) => {

@@ -8,7 +8,10 @@ const SHARE_OF_OTHERS = 0.2;
 
 /** For one call of each tier, the time in its callees. `times` are for one call too, callees included. */
 export function calleeTimes({ tiers }: Spec, times: readonly Seconds[]): Seconds[] {
-  if (!hasCalls(tiers)) return inChain(tiers.map(({ visits }, index) => visits * times[index]!)).map((total, index) => total / tiers[index]!.visits);
+  if (!hasCalls(tiers))
+    return inChain(tiers.map(({ visits }, index) => visits * times[index]!)).map(
+      (total, index) => total / tiers[index]!.visits,
+    );
   const byName = new Map(tiers.map(({ name }, index) => [name, times[index]!]));
   return tiers.map(({ calls = [] }) => {
     const stages = new Map<string | number, { longest: Seconds; all: Seconds }>();

@@ -29,7 +29,8 @@ export function contradicts(points: readonly Point[], { loads, times }: Point): 
   return points.some((point) => {
     if (point.weight < 1) return false;
     if (within(SAME_LOAD, loads, point.loads)) return !within(CHANGED, times, point.times);
-    const slower = (one: readonly Seconds[], other: readonly Seconds[]): boolean => one.some((time, index) => time > CHANGED * other[index]!);
+    const slower = (one: readonly Seconds[], other: readonly Seconds[]): boolean =>
+      one.some((time, index) => time > CHANGED * other[index]!);
     if (point.loads.every((load, index) => load <= loads[index]!)) return slower(point.times, times);
     return point.loads.every((load, index) => load >= loads[index]!) && slower(times, point.times);
   });

@@ -28,7 +28,13 @@ export interface PoolMemory {
   readonly releases: string | undefined;
 }
 
-export const NO_POOLS: PoolMemory = { learned: [], points: [], doubtedSince: undefined, fittedAt: -Infinity, releases: undefined };
+export const NO_POOLS: PoolMemory = {
+  learned: [],
+  points: [],
+  doubtedSince: undefined,
+  fittedAt: -Infinity,
+  releases: undefined,
+};
 
 /** A wait is published only when it has moved by this share of the tier's time, so that its jitter changes no replicas. */
 const STEP = 0.02;
@@ -65,18 +71,41 @@ export function learnPools(
   return { ...next, learned: fitted(spec, tiers, points, memory.learned), fittedAt: now };
 }
 
-function fitted(spec: Spec, tiers: readonly Tier[], points: readonly Point[], before: PoolMemory['learned']): LearnedPool[] {
+function fitted(
+  spec: Spec,
+  tiers: readonly Tier[],
+  points: readonly Point[],
+  before: PoolMemory['learned'],
+): LearnedPool[] {
   const inCallees = points.map(({ times }) => calleeTimes(spec, times));
   const samples = tiers.map((_, index) =>
-    points.map(({ loads, times, weight }, at): Sample => ({ load: loads[index]!, time: times[index]!, inCallees: inCallees[at]![index]!, weight })),
+    points.map(({ loads, times, weight }, at): Sample => ({
+      load: loads[index]!,
+      time: times[index]!,
+      inCallees: inCallees[at]![index]!,
+      weight,
+    })),
   );
-  const believed = spec.tiers.map(({ concurrency = Infinity }, index) => before[index] ?? { concurrency, hidden: false });
-  const pools = poolsFrom(spec, tiers, samples, points.map(({ outside }) => outside), believed);
+  const believed = spec.tiers.map(
+    ({ concurrency = Infinity }, index) => before[index] ?? { concurrency, hidden: false },
+  );
+  const pools = poolsFrom(
+    spec,
+    tiers,
+    samples,
+    points.map(({ outside }) => outside),
+    believed,
+  );
 
   // The wait is what makes the model right at the present load.
   const latest = samples.map((own) => own.at(-1)!);
-  const queues = pools.map(({ concurrency, hidden }, index) => (hidden ? hiddenQueue(tiers[index]!, latest[index]!, concurrency) : 0));
-  const asCalled = calleeTimes(spec, latest.map(({ time }, index) => time + queues[index]!));
+  const queues = pools.map(({ concurrency, hidden }, index) =>
+    hidden ? hiddenQueue(tiers[index]!, latest[index]!, concurrency) : 0,
+  );
+  const asCalled = calleeTimes(
+    spec,
+    latest.map(({ time }, index) => time + queues[index]!),
+  );
   const joins = joinFactors(spec, tiers);
   const owns = latest.map((sample, index) => ({ ...sample, inCallees: asCalled[index]! * joins[index]! }));
   const waits = pools.map(({ concurrency, hidden }, index) => {
@@ -86,19 +115,32 @@ function fitted(spec: Spec, tiers: readonly Tier[], points: readonly Point[], be
   });
 
   const atOnePod = tiers.map((tier, index) => ({ ...tier, arrivalRate: latest[index]!.load, waitTime: waits[index] }));
-  const parts = breakdown({ tiers: atOnePod }, tiers.map(() => 1));
+  const parts = breakdown(
+    { tiers: atOnePod },
+    tiers.map(() => 1),
+  );
   return pools.map((pool, index) => {
     const { cpuTime, waitTime, calleeTime } = parts[index]!;
     const scale = (cpuTime + waitTime + calleeTime) / (cpuTime + waitTime + owns[index]!.inCallees);
     const published = before[index]?.scale ?? 1;
-    return { ...pool, waitTime, scale: scale > 0 && scale < Infinity && Math.abs(scale / published - 1) > 2 * STEP ? scale : published };
+    return {
+      ...pool,
+      waitTime,
+      scale: scale > 0 && scale < Infinity && Math.abs(scale / published - 1) > 2 * STEP ? scale : published,
+    };
   });
 }
 
 /** By tier, the model's time in its callees against the rough sum by which the observed times are split. */
 function joinFactors(spec: Spec, tiers: readonly Tier[]): number[] {
   if (!hasCalls(spec.tiers)) return tiers.map(() => 1);
-  const parts = breakdown({ tiers }, tiers.map(() => Infinity));
-  const rough = calleeTimes(spec, parts.map(({ callTime }) => callTime));
+  const parts = breakdown(
+    { tiers },
+    tiers.map(() => Infinity),
+  );
+  const rough = calleeTimes(
+    spec,
+    parts.map(({ callTime }) => callTime),
+  );
   return parts.map(({ calleeTime }, index) => calleeTime / rough[index]! || 1);
 }

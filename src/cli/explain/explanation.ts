@@ -1,0 +1,109 @@
+/** A resource's status, in the shape that `explain -o json` prints. Durations are seconds, and instants RFC 3339. */
+import { parseDuration, type Seconds } from '../../api/duration.js';
+import type { Spec } from '../../api/spec.js';
+import type { Condition, Status, TierStatus } from '../../api/status.js';
+
+export interface Subject {
+  name: string;
+  namespace: string | undefined;
+  generation: number | undefined;
+  paused: boolean;
+  spec: Spec;
+  status: Status;
+}
+
+type Copied =
+  | 'name'
+  | 'arrivalRate'
+  | 'currentReplicas'
+  | 'readyReplicas'
+  | 'desiredReplicas'
+  | 'modelReplicas'
+  | 'utilization'
+  | 'provenLoad'
+  | 'heldBy';
+
+export interface TierExplanation extends Pick<TierStatus, Copied> {
+  why: string;
+  until: string | undefined;
+}
+
+export interface Explanation extends Pick<
+  Status,
+  'arrivalRate' | 'plannedRate' | 'errorRatio' | 'attainment' | 'incident' | 'lastScaleTime'
+> {
+  name: string;
+  namespace: string | undefined;
+  mode: Spec['mode'] | 'Paused';
+  /** When the figures were measured, and whether that was for the present spec. */
+  asOf: string | undefined;
+  upToDate: boolean;
+  sla: Seconds;
+  percentile: number | undefined;
+  /** Undefined if the response time is not observed. */
+  slaMet: boolean | undefined;
+  observedResponseTime: Seconds | undefined;
+  /** For the ready replicas. Infinity, which JSON writes as null, if a tier is overloaded. */
+  predictedResponseTime: Seconds | undefined;
+  /** The conditions that do not hold. */
+  problems: Pick<Condition, 'type' | 'reason' | 'message'>[];
+  tiers: TierExplanation[];
+}
+
+export function explanationOf({ name, namespace, generation, paused, spec, status }: Subject): Explanation {
+  const { conditions = [], tiers = [], predictedResponseTime: predicted } = status;
+  const slaMet = conditions.find(({ type }) => type === 'SLAMet')?.status ?? 'Unknown';
+  return {
+    name,
+    namespace,
+    mode: paused ? 'Paused' : spec.mode,
+    asOf: status.lastDecisionTime,
+    upToDate: generation === undefined || generation === status.observedGeneration,
+    sla: spec.sla.responseTime,
+    percentile: spec.sla.percentile,
+    slaMet: slaMet === 'Unknown' ? undefined : slaMet === 'True',
+    observedResponseTime: parseDuration(status.observedResponseTime ?? ''),
+    predictedResponseTime: predicted === undefined ? undefined : (parseDuration(predicted) ?? Infinity),
+    arrivalRate: status.arrivalRate,
+    plannedRate: status.plannedRate,
+    errorRatio: status.errorRatio,
+    attainment: status.attainment,
+    incident: status.incident,
+    lastScaleTime: status.lastScaleTime,
+    problems: conditions
+      .filter((condition) => condition.status === 'False')
+      .map(({ type, reason, message }) => ({ type, reason, message })),
+    tiers: tiers.map(tierExplanation),
+  };
+}
+
+function tierExplanation(tier: TierStatus): TierExplanation {
+  const {
+    name,
+    arrivalRate,
+    currentReplicas,
+    readyReplicas,
+    desiredReplicas,
+    modelReplicas,
+    utilization,
+    provenLoad,
+    heldBy,
+  } = tier;
+  const free =
+    desiredReplicas === undefined
+      ? 'there is no decision for it'
+      : 'it has what the load needs, with headroom, and nothing holds it';
+  return {
+    name,
+    arrivalRate,
+    currentReplicas,
+    readyReplicas,
+    desiredReplicas,
+    modelReplicas,
+    utilization,
+    provenLoad,
+    heldBy,
+    why: tier.heldBecause ?? (heldBy ? `it is held by ${heldBy}` : free),
+    until: tier.heldUntil,
+  };
+}

@@ -1,0 +1,125 @@
+/** An explanation, for someone who has just been woken. */
+import { formatDuration, type Seconds } from '../../api/duration.js';
+import { parseInstant } from '../../api/instant.js';
+import { figure } from '../../policy/words.js';
+import { paint } from '../output/colour.js';
+import { paragraphs, percent, printable, span } from '../output/format.js';
+import { table, type Column } from '../output/table.js';
+import type { Explanation, TierExplanation } from './explanation.js';
+
+const MODES: Record<Explanation['mode'], string> = {
+  Auto: 'tierscale sets the replicas',
+  Recommend: 'mode Recommend, so tierscale changes nothing',
+  Paused: 'paused, so tierscale changes nothing',
+};
+
+/** A running operator writes the status more often than this. */
+const STALE_AFTER: Seconds = 25 * 60;
+
+/** What ends a hold that has no time of its own. */
+const ENDS: Record<string, string> = {
+  Incident: 'the application is healthy again',
+  ResponseTimeHigh: 'more replicas have been tried, or the application is healthy again',
+  ProvenLoad: 'the application has shown that it can bear more',
+  PlausibleGrowth: 'the rate falls back, or CPU usage or the response time bears it out',
+  ScaleDownDelay: 'the load has stayed lower for all of scaleDownDelay',
+  SavingTooSmall: 'the saving grows, or has added up',
+  WaitingForOtherTier: 'those pods are ready',
+  MetricsUnavailable: 'the queries answer again',
+  TargetUnavailable: 'the workloads can be read again',
+  DemandUnknown: 'a few more readings have come',
+  Fallback: 'the rate is known again',
+  RateLimit: "the limit's period has passed",
+  MinReplicas: 'you lower minReplicas',
+  MaxReplicas: 'you raise maxReplicas',
+};
+
+const shown = (value: number | undefined): string => (value === undefined ? '?' : String(figure(value)));
+
+const COLUMNS: Column<TierExplanation>[] = [
+  { title: 'tier', cell: ({ name }) => printable(name), align: 'left' },
+  { title: 'calls/s', cell: ({ arrivalRate }) => shown(arrivalRate) },
+  { title: 'ready', cell: ({ readyReplicas, currentReplicas }) => `${shown(readyReplicas)}/${shown(currentReplicas)}` },
+  { title: 'model wants', cell: ({ modelReplicas }) => shown(modelReplicas) },
+  { title: 'decided', cell: ({ desiredReplicas }) => shown(desiredReplicas) },
+  { title: 'held by', cell: ({ heldBy }) => printable(heldBy ?? '-'), align: 'left' },
+];
+
+export function describeExplanation(explanation: Explanation, now: Seconds): string {
+  const { name, namespace, mode, asOf, upToDate, incident, problems, tiers, lastScaleTime } = explanation;
+  const age = now - (parseInstant(asOf) ?? now);
+  const title = `${paint('bold', printable(name))}${namespace ? `, in namespace ${printable(namespace)}` : ''}: ${MODES[mode]}.`;
+  return paragraphs(
+    [
+      title,
+      asOf && `Figures are from ${when(asOf, now)}; they are rewritten when anything changes.`,
+      age > STALE_AFTER &&
+        paint('yellow', 'That is long ago. If this is the live resource, check that the operator is running.'),
+      !upToDate && paint('yellow', 'The spec has changed since then.'),
+    ],
+    [
+      slaLine(explanation),
+      loadLine(explanation),
+      incident &&
+        `${paint('red', 'Incident')} since ${when(incident.since, now)}: ${printable(incident.message)}. Nothing is scaled down meanwhile.`,
+      ...problems.map(
+        ({ type, reason, message }) =>
+          type !== 'SLAMet' && `${paint('yellow', `${type} is False (${reason})`)}: ${printable(message)}.`,
+      ),
+      lastScaleTime && `Replicas last changed at ${when(lastScaleTime, now)}.`,
+    ],
+    [tiers.length > 0 && table(COLUMNS, tiers)],
+    ...reasons(tiers, now),
+  );
+}
+
+function slaLine({
+  sla,
+  percentile,
+  slaMet,
+  observedResponseTime: observed,
+  predictedResponseTime: predicted,
+  attainment,
+}: Explanation): string {
+  const goal = `${formatDuration(sla)}${percentile === undefined ? '' : ` at p${percentile}`}`;
+  const model =
+    predicted === undefined
+      ? ''
+      : ` The model expects ${predicted < Infinity ? formatDuration(predicted) : 'an overload'} from the ready pods.`;
+  if (slaMet === undefined || observed === undefined)
+    return `The SLA is ${goal}, and no response time is observed.${model}`;
+  const verdict = slaMet ? paint('green', 'The SLA is met') : paint('red', 'The SLA is MISSED');
+  const record = attainment === undefined ? '' : ` It was met in ${percent(attainment, 1)} of the last day's minutes.`;
+  return `${verdict}: requests take ${formatDuration(observed)}, against ${goal}.${model}${record}`;
+}
+
+function loadLine({ arrivalRate, plannedRate, errorRatio }: Explanation): string {
+  if (arrivalRate === undefined) return 'The load is not known.';
+  const failing = errorRatio ? `, of which ${percent(errorRatio, 1)} fail` : '';
+  return `The load is ${shown(arrivalRate)} requests a second${failing}; with headroom, the model plans for ${shown(plannedRate)}.`;
+}
+
+/** Tiers with the same reason share a paragraph. */
+function reasons(tiers: readonly TierExplanation[], now: Seconds): string[][] {
+  const names = new Map<string, string[]>();
+  for (const tier of tiers) {
+    const lines = `  Why:   ${printable(tier.why)}.${untilLine(tier, now)}`;
+    names.set(lines, [...(names.get(lines) ?? []), printable(tier.name)]);
+  }
+  return [...names].map(([lines, sharing]) => [paint('bold', sharing.join(', ')), lines]);
+}
+
+function untilLine({ heldBy = '', until }: TierExplanation, now: Seconds): string {
+  if (until === undefined) return ENDS[heldBy] ? `\n  Until: ${ENDS[heldBy]}.` : '';
+  const sooner =
+    heldBy === 'Incident' ? `, or sooner if ${ENDS.Incident}` : heldBy === 'Undo' ? ', or the next release' : '';
+  return `\n  Until: ${when(until, now)}${sooner}.`;
+}
+
+/** `03:12:45 UTC (4m ago)`, with the date if it is not near. */
+function when(instant: string, now: Seconds): string {
+  const ahead = Math.round((parseInstant(instant) ?? now) - now);
+  const distance = Math.abs(ahead) < 90 ? Math.abs(ahead) : 60 * Math.round(Math.abs(ahead) / 60);
+  const clock = printable(instant).replace('T', ' ').replace('Z', ' UTC');
+  return `${distance < 6 * 3600 ? clock.slice('2000-01-01 '.length) : clock} (${ahead > 0 ? `in ${span(distance)}` : `${span(distance)} ago`})`;
+}
