@@ -799,10 +799,6 @@ spec:
                     calmestExcess:
                       description: The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.
                       type: string
-                    quietUntil:
-                      type: string
-                      format: date-time
-                      description: When replicasBeforeQuiet is forgotten.
                     lastMinute:
                       type: string
                       format: date-time
@@ -919,6 +915,9 @@ spec:
                           hidesQueue:
                             description: Whether the queue for its workers shows only in its caller's time.
                             type: boolean
+                          slotScale:
+                            description: The model's time in a slot against the observed one, by which its slots are scaled.
+                            type: number
                           step:
                             description: The share by which provenLoad may be exceeded in one step.
                             type: number
@@ -932,9 +931,13 @@ spec:
                           limitRelease:
                             description: A hash of the pod template. The limit lapses when it changes.
                             type: string
-                          replicasBeforeQuiet:
-                            description: The healthy count from before a collapse that was accepted, for when the load returns.
+                          dayHighReplicas:
+                            description: The most replicas on which it has been healthy in the last day, to which an overload goes back.
                             type: integer
+                          dayHighUntil:
+                            type: string
+                            format: date-time
+                            description: When that is forgotten.
                           experimentFrom:
                             description: The count to go back to if the experiment does not help.
                             type: integer

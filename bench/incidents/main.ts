@@ -4,6 +4,7 @@ import { markdownTable } from '../markdown.js';
 import { geometricMean, mean, quantile } from '../statistics.js';
 import { fixedCounts, hpaAtHalf, play } from '../world/play.js';
 import { score, type Score } from './score.js';
+import { settle } from './settling.js';
 import { KINDS, randomStory } from './stories.js';
 
 const GRACE_MINUTES = 3;
@@ -60,6 +61,27 @@ const titles = [
 ];
 console.log(`${runs} runs, from seed ${first}.\n\n${markdownTable(titles, byPolicy)}\n`);
 console.log(markdownTable(['Incident', 'Minutes missed: tierscale / HPA / fixed', 'Cost: tierscale / HPA'], byKind));
+const settling = [
+  { title: 'Three times the replicas, after one hour', spare: 3, minutes: 60 },
+  { title: 'Twice the replicas, after two hours', spare: 2, minutes: 120 },
+].map(({ title, spare, minutes }) => {
+  const outcomes = Array.from({ length: Math.ceil(runs / 20) }, (_, index) => settle(first + index, spare, minutes));
+  const costs = outcomes.map((outcome) => outcome.cost);
+  const shareWithin = (most: number): string => percent(mean(costs.map((ratio) => Number(ratio <= most))));
+  const attainment = percent(mean(outcomes.map((outcome) => outcome.attainment)), 2);
+  return [
+    title,
+    String(costs.length),
+    geometricMean(costs).toFixed(2),
+    shareWithin(1.1),
+    shareWithin(1.15),
+    Math.max(...costs).toFixed(2),
+    attainment,
+  ];
+});
+console.log(
+  `\n${markdownTable(['Start', 'Runs', 'Cost, × informed', 'Within 10%', 'Within 15%', 'Worst', 'Minutes in SLA'], settling)}`,
+);
 const late = results.filter(({ scores }) => scores[0]!.behind > GRACE_MINUTES);
 console.error(
   `\nSeeds on which tierscale was late: ${late.map(({ seed, scores }) => `${seed} (${scores[0]!.behind})`).join(', ') || 'none'}`,

@@ -10,7 +10,7 @@ const HEADROOM = 1.05;
 /** As `init` writes it. */
 const LEAST_REPLICAS = 2;
 const SWING = 0.15;
-const SETTLED_MINUTES = 20;
+const SETTLED_MINUTES = 10;
 const UNSCORED_MINUTES = 10;
 
 export interface Settling {

@@ -26,7 +26,7 @@ export function measure(world: World, spec: Spec, instruments: Instruments, rand
   // More requests by chance use more CPU, so the two share their luck.
   const luck = noise(random, counting);
   const rate = counted * luck + meanOf(moments, (moment) => moment.falseRate);
-  const slowness = noise(random, instruments.noise + counting);
+  const slowness = noise(random, instruments.noise + (instruments.spread ?? 1) * counting);
   const perRequest = (value: (moment: Moment) => number): number =>
     meanOf(moments, (moment) => moment.finished * value(moment)) / finished;
   const signal = (asked: boolean, value: number): Signal => {

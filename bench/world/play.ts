@@ -5,7 +5,7 @@ import { statusSchema } from '../../src/api/status.js';
 import { learnedIn, storedForm } from '../../src/controller/learned.js';
 import { decide } from '../../src/policy/decide.js';
 import { freshMemory } from '../../src/policy/memory.js';
-import type { Decision } from '../../src/policy/types.js';
+import type { Decision, Observation } from '../../src/policy/types.js';
 import { hpaRule } from '../../src/simulator/policies/hpa.js';
 import { seeded } from '../random.js';
 import { meanOf, measure, windowOf } from './measure.js';
@@ -29,6 +29,8 @@ export interface Story {
   readonly seed: number;
   /** Called before each step, with the minutes since the start. */
   readonly events?: (world: World, minute: number) => void;
+  /** Changes what tierscale is told, as other queries would. */
+  readonly queries?: (observation: Observation, minute: number) => Observation;
   /** The minutes at which the operator restarts, keeping only its status. */
   readonly restarts?: readonly number[];
 }
@@ -47,7 +49,10 @@ export interface Frame {
   readonly decision: Decision | undefined;
 }
 
-export function tierscale({ instruments, seed, restarts = [] }: Story, spec: Spec): Autoscaler {
+export function tierscale(
+  { instruments, seed, restarts = [], queries = (seen) => seen }: Story,
+  spec: Spec,
+): Autoscaler {
   const random = seeded(seed);
   let memory = freshMemory();
   let decision: Decision | undefined;
@@ -56,7 +61,12 @@ export function tierscale({ instruments, seed, restarts = [] }: Story, spec: Spe
       const stored = JSON.stringify(storedForm(decision.learned));
       memory = freshMemory(learnedIn(statusSchema.parse(JSON.parse(stored))));
     }
-    ({ decision, memory } = decide(spec, measure(world, spec, instruments, random), memory, EPOCH + world.now));
+    ({ decision, memory } = decide(
+      spec,
+      queries(measure(world, spec, instruments, random), world.now / 60),
+      memory,
+      EPOCH + world.now,
+    ));
     return { counts: decision.tiers.map((tier) => tier.desiredReplicas!), decision };
   };
 }

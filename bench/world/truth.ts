@@ -66,6 +66,8 @@ export interface Instruments {
   readonly lag: Seconds;
   /** The deviation of a reading's logarithm, besides that of counting. */
   readonly noise: number;
+  /** The deviation of single requests' times over their mean. Default: 1, as for exponential times. */
+  readonly spread?: number;
 }
 
 export function service(name: string, demand: Seconds, more: Partial<ServiceTruth> = {}): ServiceTruth {

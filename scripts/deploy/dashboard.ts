@@ -33,7 +33,7 @@ const ROWS: Record<string, Chart[]> = {
   'TierAllocation $namespace/$name': [
     {
       title: 'Response time',
-      description: 'Predicted is for the desired replicas at the measured rate. Observed needs observedResponseTime.',
+      description: 'Predicted is for the ready replicas at the measured rate. Observed needs observedResponseTime.',
       unit: 's',
       lines: {
         SLA: ofResource('sla_seconds'),

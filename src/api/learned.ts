@@ -31,7 +31,6 @@ export const memorySchema = z.object({
   errorRatio: number('The usual share of requests that fail.'),
   unexplainedTime: time('The usual time beyond what the corrected model gives.'),
   calmestExcess: time('The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.'),
-  quietUntil: instant('When replicasBeforeQuiet is forgotten.').optional(),
   lastMinute: instant('The last minute that is counted in minutesMet and minutesMissed.').optional(),
   minutesMet: z
     .array(z.int())
@@ -46,11 +45,15 @@ export const tierMemorySchema = z.object({
   cpuUsage: number("The last healthy hour's lowest CPU usage, in cores."),
   responseTime: time("The tier's usual response time."),
   hidesQueue: z.boolean().optional().describe("Whether the queue for its workers shows only in its caller's time."),
+  slotScale: number("The model's time in a slot against the observed one, by which its slots are scaled."),
   step: number('The share by which provenLoad may be exceeded in one step.'),
   limit: number('The calls a second for each replica beyond which a step did harm.'),
   limitUntil: instant('When the limit lapses.').optional(),
   limitRelease: z.string().optional().describe('A hash of the pod template. The limit lapses when it changes.'),
-  replicasBeforeQuiet: count('The healthy count from before a collapse that was accepted, for when the load returns.'),
+  dayHighReplicas: count(
+    'The most replicas on which it has been healthy in the last day, to which an overload goes back.',
+  ),
+  dayHighUntil: instant('When that is forgotten.').optional(),
   experimentFrom: count('The count to go back to if the experiment does not help.'),
   experimentTo: count('The count that the experiment is trying.'),
 });

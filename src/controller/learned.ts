@@ -34,7 +34,7 @@ const unlessEmpty = <Fields extends object>(fields: Fields): Fields | undefined 
 /** The part of a status that holds what was learned. */
 export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
   const { judge, estimate, attainment } = learned;
-  const { health, incident, beforeQuiet } = judge;
+  const { health, incident } = judge;
   const { latency, evidence } = estimate;
   const { experiment, calm } = evidence;
   const harm = experiment?.stage === 'Trying' ? experiment.before : { time: experiment?.time, requests: undefined };
@@ -66,7 +66,6 @@ export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
       errorRatio: rounded(health.errors),
       unexplainedTime: durationOf(latency?.unexplained),
       calmestExcess: durationOf(calm?.calmest.excess),
-      quietUntil: instantOf(beforeQuiet?.until),
       lastMinute: instantOf(attainment?.time),
       minutesMet: attainment && [...attainment.met],
       minutesMissed: attainment && [...attainment.missed],
@@ -97,11 +96,13 @@ function storedTier({ names, judge, estimate }: Learned, index: number): TierSta
       cpuUsage: floorOf(health.cpu),
       responseTime: durationOf(health.time),
       hidesQueue: pool?.hidden || undefined,
+      slotScale: pool && pool.concurrency < Infinity ? rounded(pool.scale) : undefined,
       step: load === undefined ? undefined : rounded(step),
       limit: rounded(limit?.load),
       limitUntil: instantOf(limit?.until),
       limitRelease: limit?.release,
-      replicasBeforeQuiet: judge.beforeQuiet?.counts[index],
+      dayHighReplicas: judge.dayHighs[index]?.count,
+      dayHighUntil: instantOf(judge.dayHighs[index]?.until),
       experimentFrom: experiment?.from[index],
       experimentTo: experiment?.stage === 'Trying' ? experiment.to[index] : undefined,
     }),
@@ -118,7 +119,6 @@ const levelAt = (value: number | undefined): Level | undefined =>
 export function learnedIn(status: Status): Learned {
   const { tiers = [], calibration, memory = {} } = status;
   const time = parseInstant(status.lastDecisionTime);
-  const quietUntil = parseInstant(memory.quietUntil);
   const excess = secondsIn(memory.calmestExcess);
   const incident = incidentIn(status, time);
   return {
@@ -133,10 +133,12 @@ export function learnedIn(status: Status): Learned {
         tiers: tiers.map((tier) => healthIn(tier, time)),
       },
       incident,
-      beforeQuiet:
-        quietUntil === undefined
-          ? undefined
-          : { until: quietUntil, counts: tiers.map((tier) => tier.memory?.replicasBeforeQuiet ?? 0) },
+      dayHighs: tiers
+        .map(({ memory: { dayHighReplicas: count = 0, dayHighUntil } = {} }) => ({
+          count,
+          until: parseInstant(dayHighUntil) ?? 0,
+        }))
+        .map((high) => (high.until > 0 ? high : undefined)),
     },
     estimate: {
       filters: tiers.map(({ serviceDemand, idleCores = 0 }) => {
@@ -174,7 +176,12 @@ function poolIn({ waitTime: text, concurrency, memory = {} }: TierStatus): Learn
   const waitTime = secondsIn(text);
   return waitTime === undefined
     ? undefined
-    : { waitTime, scale: 1, concurrency: positive(concurrency) ?? Infinity, hidden: memory.hidesQueue ?? false };
+    : {
+        waitTime,
+        scale: positive(memory.slotScale) ?? 1,
+        concurrency: positive(concurrency) ?? Infinity,
+        hidden: memory.hidesQueue ?? false,
+      };
 }
 
 function proofIn({ provenLoad, memory = {} }: TierStatus): Proof {

@@ -105,7 +105,7 @@ function inOrderOf(spec: Spec, { names, judge, estimate, attainment }: Learned):
     judge: {
       ...judge,
       health: { ...judge.health, tiers: each(judge.health.tiers, UNSEEN_TIER) },
-      beforeQuiet: judge.beforeQuiet && { ...judge.beforeQuiet, counts: each(judge.beforeQuiet.counts, 0) },
+      dayHighs: each(judge.dayHighs, undefined),
       podLogs: each(judge.podLogs, []),
       fullSince: each(judge.fullSince, undefined),
     },

@@ -249,11 +249,48 @@ describe('a service that serves one call at a time, behind a lock', () => {
   });
 
   it('says that the model is far off, with both figures', () => {
-    expect(at(play(story(undefined)), 30).decision.effectiveness).toMatchObject({
+    expect(at(play({ ...story(undefined), instruments: SEEN }), 30).decision.effectiveness).toMatchObject({
       status: 'False',
       reason: 'ModelFarOff',
       message: expect.stringMatching(/predicts [\d.]+ms, and \d+ms is observed/),
     });
+  });
+});
+
+describe('waits and workers', () => {
+  const services = [
+    service('gateway', 0.002),
+    service('app', 0.009, { caller: 0, wait: 0.07, workers: 4, cost: 2, hidesQueue: true }),
+    service('ledger', 0.002, { caller: 1, wait: 0.02, workers: 2 }),
+  ];
+  const declared = [{ calls: [{ tier: 'app' }] }, { calls: [{ tier: 'ledger' }] }, {}];
+  const story = (more) =>
+    application(services, '180ms', declared, { rate: 400, replicas: [4, 40, 16], instruments: PRESET, ...more });
+  const learned = ({ decision }) => decision.learned.estimate.pools.learned;
+
+  it('are learned, even where only the caller sees the queue, and survive a restart', () => {
+    const frames = play(story({ restarts: [59] }));
+    expect(learned(frames.at(-1))).toMatchObject([
+      { concurrency: Infinity },
+      { concurrency: 4, waitTime: expect.closeTo(0.07, 1.7), hidden: true },
+      { concurrency: 2, waitTime: expect.closeTo(0.02, 2), hidden: false },
+    ]);
+    expect([minutesMissed(frames), frames.at(-1).decision.effectiveness.reason]).toEqual([0, 'ModelTracks']);
+  });
+
+  it('are not learned from an incident, but follow a release', () => {
+    const events = (world, minute) => (world.services[1].wait = minute < 30 ? 0.07 : minute < 40 ? 2 : 0.04);
+    const frames = play(story({ events, minutes: 80 }));
+    expect(learned(at(frames, 39))).toEqual(learned(at(frames, 30.25)));
+    expect(learned(frames.at(-1))[1].waitTime).toBeCloseTo(0.04, 1.7);
+  });
+
+  it('replace typed ones that are wrong', () => {
+    const wrong = declared.with(1, { ...declared[1], waitTime: '15ms', concurrency: 1 });
+    const frames = play(
+      application(services, '180ms', wrong, { rate: 400, replicas: [4, 20, 10], instruments: PRESET }),
+    );
+    expect([frames.at(-1).counts[1] < 22, minutesMissed(frames)]).toEqual([true, 0]);
   });
 });
 
@@ -269,6 +306,16 @@ describe('a canary that takes 60% of the traffic bit by bit, and is rolled back'
 
   it("overloads a primary that is sized for its own share, which is why the manual's recipe exists", () => {
     expect(minutesMissed(between(play(story({})), 50))).toBeGreaterThan(0);
+  });
+
+  it('misses nothing with the recipe', () => {
+    const queries = (seen, minute) => {
+      const withheld = minute > 20 && minute < 51 && seen.responseTime <= 0.07;
+      return { ...seen, arrivalRate: 800, responseTime: withheld ? 'unknown' : seen.responseTime };
+    };
+    const frames = play(story({ queries, instruments: { ...SEEN, cpu: false } }));
+    expectHeld(frames, 20, 51);
+    expect(minutesMissed(frames)).toBe(0);
   });
 });
 

@@ -43,11 +43,10 @@ groups:
           summary: '{{ $labels.namespace }}/{{ $labels.name }} is being sized, but {{ $labels.type }} is False.'
           description: Run kubectl -n {{ $labels.namespace }} describe ta {{ $labels.name }}, and mend what {{ $labels.type }} says.
       - alert: TierAllocationMissesSla
-        expr: >-
-          max by (namespace, name) (tierscale_observed_response_time_seconds)
-          > max by (namespace, name) (tierscale_sla_seconds)
-        for: 10m
+        # Most minutes, rather than all, so that a moment's relief does not start the count again.
+        expr: max by (namespace, name) (avg_over_time(tierscale_sla_met[5m])) < 0.3
+        for: 2m
         labels: { severity: critical }
         annotations:
-          summary: '{{ $labels.namespace }}/{{ $labels.name }} has been slower than its SLA for ten minutes.'
-          description: Raise maxReplicas if SLAFeasible is False. If ScalingEffective is False, look for a slow dependency.
+          summary: '{{ $labels.namespace }}/{{ $labels.name }} has been slower than its SLA for over five minutes.'
+          description: Run tierscale explain {{ $labels.name }} -n {{ $labels.namespace }}. It says whether more replicas help, and what holds them.

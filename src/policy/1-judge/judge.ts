@@ -3,7 +3,8 @@ import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
 import type { Observation } from '../types.js';
 import { contradiction } from './contradiction.js';
-import { healthyCount, UNSEEN_TIER, withHealthyReading, type Health } from './health.js';
+import { withHealthyPods, type DayHigh } from './day-high.js';
+import { UNSEEN_TIER, withHealthyReading, type Health } from './health.js';
 import { withSign, type Incident, type Sign } from './incident.js';
 import type { PodLog } from './pods.js';
 import { readingOf, type Reading } from './reading.js';
@@ -35,8 +36,7 @@ export interface JudgeMemory {
   readonly health: Health;
   readonly incident: Incident | undefined;
   readonly doubtedSince: Seconds | undefined;
-  /** The counts from before a collapse that was then accepted. They are what the load will need if it returns. */
-  readonly beforeQuiet: { readonly counts: readonly number[]; readonly until: Seconds } | undefined;
+  readonly dayHighs: readonly (DayHigh | undefined)[];
   readonly podLogs: readonly PodLog[];
   readonly fullSince: readonly (Seconds | undefined)[];
 }
@@ -51,7 +51,6 @@ const MOST_ACCEPTED_ERRORS = 0.25;
 const DOUBTED_WINDOWS = 5;
 /** After a longer absence, what was usual before says nothing about now. */
 const LONGEST_ABSENCE: Seconds = 1800;
-const DAY: Seconds = 86_400;
 
 export function blankJudge(tiers: number): JudgeMemory {
   const each = <Value>(value: Value): Value[] => Array<Value>(tiers).fill(value);
@@ -60,7 +59,7 @@ export function blankJudge(tiers: number): JudgeMemory {
     health: { requests: undefined, time: undefined, errors: undefined, tiers: each(UNSEEN_TIER) },
     incident: undefined,
     doubtedSince: undefined,
-    beforeQuiet: undefined,
+    dayHighs: each(undefined),
     podLogs: each<PodLog>([]),
     fullSince: each(undefined),
   };
@@ -76,7 +75,7 @@ export function judge(
 ): Judgement {
   const absence = Math.abs(now - (before.time ?? now));
   const forgets = !before.incident && absence > LONGEST_ABSENCE + spec.scaling.interval;
-  let { health, beforeQuiet } = forgets ? blankJudge(spec.tiers.length) : before;
+  let { health } = forgets ? blankJudge(spec.tiers.length) : before;
   const reading = readingOf(spec, observation, before.podLogs, now);
   const { window, lag } = reading;
 
@@ -96,12 +95,7 @@ export function judge(
   else if (incident && Math.abs(now - incident.lastSeen) > window + lag) incident = undefined;
 
   const accepted = incident?.quietSince !== undefined && now - incident.quietSince >= spec.scaling.incidentHold;
-  if (accepted) {
-    const counts = health.tiers.map((tier, index) => Math.max(healthyCount(tier), beforeQuiet?.counts[index] ?? 0));
-    beforeQuiet = { counts, until: now + DAY };
-    [incident, signs, health] = [undefined, [], blankJudge(spec.tiers.length).health];
-  }
-  if (beforeQuiet && now >= beforeQuiet.until) beforeQuiet = undefined;
+  if (accepted) [incident, signs, health] = [undefined, [], blankJudge(spec.tiers.length).health];
 
   const strained = missed !== undefined || saturated.includes(true);
   const contradicted = strained ? undefined : contradiction(spec, reading, health, before.doubtedSince !== undefined);
@@ -128,7 +122,10 @@ export function judge(
       health: kind === 'Healthy' ? withHealthyReading(health, observation, reading, elapsed, now) : health,
       incident,
       doubtedSince,
-      beforeQuiet,
+      dayHighs:
+        kind === 'Healthy' && !reading.ratesOnly
+          ? before.dayHighs.map((high, index) => withHealthyPods(high, reading.tiers[index]!.pods, window, now))
+          : before.dayHighs,
       podLogs: reading.tiers.map((tier) => tier.podLog),
       fullSince,
     },

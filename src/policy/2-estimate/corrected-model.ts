@@ -1,6 +1,7 @@
 /** The queueing model with the calibration applied: for comparing with the observed time, and for sizing. */
 import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
+import { breakdown } from '../../solver/breakdown.js';
 import { hasCalls } from '../../solver/graph/calls.js';
 import type { Tier } from '../../solver/index.js';
 import { endToEndTime, lowestTime } from '../../solver/model.js';
@@ -14,6 +15,8 @@ const SCATTERS_OF_ROOM = 2;
 const LEAST_QUEUEING = 1 / 3;
 /** Nor does unexplained time leave less for it than this share of the time on the CPU. */
 const LEAST_FOR_CPU = 0.3;
+
+const BUSIEST_POOL = 0.75;
 
 /** What is believed of a tier: as learned, or else as declared. */
 export interface Figures {
@@ -42,6 +45,21 @@ export function solverTiers(
     burstCores: observation.tiers[index]!.burstCores,
     cost: observation.tiers[index]!.cost,
   }));
+}
+
+/** A typed pool that could not have served the load that a replica has been healthy at is wrong, or its wait is. */
+export function withProvenSlots(tiers: Tier[], provenLoads: readonly number[]): Tier[] {
+  if (!tiers.some(({ concurrency }, index) => concurrency !== undefined && provenLoads[index]! > 0)) return tiers;
+  const unqueued = breakdown(
+    { tiers },
+    tiers.map(() => Infinity),
+  );
+  return tiers.map((tier, index) => {
+    const busySlots = provenLoads[index]! * unqueued[index]!.callTime;
+    return busySlots > (tier.concurrency ?? Infinity)
+      ? { ...tier, concurrency: Math.ceil(busySlots / BUSIEST_POOL) }
+      : tier;
+  });
 }
 
 /** `measured` says whose demands come from CPU usage. The others' are corrected by `demandFactor`. */

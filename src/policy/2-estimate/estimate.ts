@@ -7,7 +7,15 @@ import { tierLoad } from '../../solver/model.js';
 import type { Judgement } from '../1-judge/judge.js';
 import type { Decision, Observation } from '../types.js';
 import { UNCALIBRATED } from './calibration.js';
-import { cpuOnly, modelOf, solverTiers, timing, withDemandFactor, type Figures } from './corrected-model.js';
+import {
+  cpuOnly,
+  modelOf,
+  solverTiers,
+  timing,
+  withDemandFactor,
+  withProvenSlots,
+  type Figures,
+} from './corrected-model.js';
 import type { DemandFilter } from './demand.js';
 import { effectivenessOf } from './effectiveness.js';
 import { agree, weigh, type Evidence } from './evidence.js';
@@ -39,8 +47,8 @@ export interface Estimate {
   readonly memory: EstimateMemory;
 }
 
-/** A full tier finishes no more calls than it can, so a counter of those hides how many came. */
-const OVERLOAD_BOOST = 1.5;
+/** Factors on the measured rate. At this many times the SLA, clients are likely to be timing out and retrying. */
+const BOOST = { overload: 1.5, retries: 2, retriesFrom: 4 };
 /** A rate this far above a tier's capacity must be counting arrivals, and hides nothing. */
 const ARRIVALS_COUNTED = 1.1;
 
@@ -86,7 +94,10 @@ export function estimate(
   const pools = teaches
     ? learnPools(spec, observation, judgement, believed(memory.pools), memory.pools, now)
     : memory.pools;
-  const bare = believed(pools);
+  const bare = withProvenSlots(
+    believed(pools),
+    memory.evidence.proofs.map(({ load = 0 }, index) => (pools.learned[index] ? 0 : load)),
+  );
   const model = comparable ? modelOf(spec, bare, measured, pods) : undefined;
   let latency = observation.responseTime === 'unused' ? undefined : (memory.latency ?? newRecord(UNCALIBRATED));
   if (latency && model && teaches) {
@@ -113,7 +124,7 @@ export function estimate(
     tiers,
     demandKnown: demands.map((demand) => demand !== undefined),
     ...timing(spec, tiers, latency, reading.enough ? judgement.memory.health.time : undefined),
-    boost: hidesArrivals(judgement, tiers, evidence.experiment) ? OVERLOAD_BOOST : 1,
+    boost: boostFor(judgement, tiers, evidence.experiment, sla.responseTime),
     effectiveness: latency && effectivenessOf(judgement, evidence.experiment, predicted, sla.responseTime),
     memory: { filters, pools, latency, evidence },
   };
@@ -132,17 +143,17 @@ function figuresOf(
   };
 }
 
-/** Whether a tier is full, so that those behind it have yet to see the whole load. */
-function hidesArrivals(
+/** While a tier is full, the counters show less than has come, and the tiers behind it have yet to see it all. */
+function boostFor(
   { saturated, reading, showsTraffic }: Judgement,
   tiers: readonly Tier[],
   experiment: Experiment | undefined,
-): boolean {
-  if (experiment?.stage === 'Futile') return false;
-  if (saturated.includes(true)) {
-    return tiers.some(
-      (tier, index) => saturated[index] && tierLoad(tier) < ARRIVALS_COUNTED * reading.tiers[index]!.pods!.mean,
-    );
-  }
-  return experiment?.bold === true && !showsTraffic;
+  sla: Seconds,
+): number {
+  if (experiment?.stage === 'Futile') return 1;
+  const full = tiers.flatMap((tier, index) =>
+    saturated[index] ? tierLoad(tier) / reading.tiers[index]!.pods!.mean : [],
+  );
+  if (full.length > 0 ? Math.min(...full) >= ARRIVALS_COUNTED : !experiment?.bold || showsTraffic) return 1;
+  return experiment && (reading.time ?? 0) > BOOST.retriesFrom * sla ? BOOST.retries : BOOST.overload;
 }

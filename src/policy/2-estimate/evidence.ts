@@ -6,7 +6,7 @@ import type { Observation } from '../types.js';
 import { ownRises } from './blame.js';
 import { watchCalm, type Calm } from './calm.js';
 import { advance, type Experiment } from './experiment.js';
-import { afterCure, afterHarm, withHealthyLoad, withLapsedLimit, type Proof } from './proof.js';
+import { afterCure, afterHarm, withHealthyLoad, withLapsedLimit, type Bearing, type Proof } from './proof.js';
 import { BLIND_STEP, harmlessLoad, stepFor, stepForOneQueue } from './step.js';
 import { suspectsIn } from './suspects.js';
 
@@ -57,6 +57,9 @@ const LEAP = {
   calmStep: 0.1,
   mostQueueing: 0.08,
 };
+
+/** A share of the end-to-end time, a factor on a pod's load, and a count of pods. */
+const [NO_QUEUE, VARIED, TINY] = [0.02, 1.2, 2];
 
 export function weigh(
   spec: Spec,
@@ -114,12 +117,16 @@ function proven(
   now: Seconds,
 ): Pick<Evidence, 'proofs' | 'room' | 'calm'> {
   const { reading, health } = judgement;
-  const prove = (stepOf: (index: number) => number | undefined): Proof[] =>
-    proofs.map((proof, index) => withHealthyLoad(proof, judgement, index, stepOf(index), now));
+  const prove = (bearingOf: (index: number) => Bearing | undefined): Proof[] =>
+    proofs.map((proof, index) => withHealthyLoad(proof, judgement, index, bearingOf(index), now));
   const { time } = reading;
   if (time === undefined) {
     const byErrors = observation.responseTime === 'unused' && reading.errors !== undefined;
-    return { proofs: prove(() => (byErrors ? BLIND_STEP : undefined)), room: before.room, calm: before.calm };
+    return {
+      proofs: prove(() => (byErrors ? { step: BLIND_STEP, queueFree: false } : undefined)),
+      room: before.room,
+      calm: before.calm,
+    };
   }
 
   const sla = spec.sla.responseTime;
@@ -162,5 +169,13 @@ function proven(
       leap: Math.max(isCalm ? LEAP.patient : 1, steps[index]! < LEAP.leastStep ? 1 : byModel),
     };
   });
-  return { proofs: prove((index) => steps[index]), room, calm };
+  const isQueueFree = (index: number): boolean => {
+    const { calls = 0, pods } = reading.tiers[index]!;
+    // A queue is told from a wait by its growth, so the load must have varied. In a tiny tier it is given the chance to.
+    const varied = calls / (pods?.mean ?? 1) >= VARIED * (calm?.calmest.tiers?.[index]?.load ?? Infinity);
+    return (
+      queueing[index] !== undefined && queueingOf(index) <= NO_QUEUE * time && (varied || (pods?.ready ?? 0) <= TINY)
+    );
+  };
+  return { proofs: prove((index) => ({ step: steps[index]!, queueFree: isQueueFree(index) })), room, calm };
 }

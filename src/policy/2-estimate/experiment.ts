@@ -45,6 +45,8 @@ export const RETRY_AFTER: Seconds = 3600;
 const GROWTH = { careful: 1.2, helping: 1.4, bold: 2 };
 /** A smaller change in the requests that are served could be noise. */
 const THROUGHPUT_CHANGE = 0.1;
+/** Likewise, a smaller factor on the usual time. */
+const SLOWER = 1.15;
 /** In start-up times. Pods that take longer are not waited for. */
 const PATIENCE = 10;
 
@@ -75,7 +77,10 @@ export function advance(context: Context): Experiment | undefined {
 
   const { before, readyAt, from } = experiment;
   if (readyAt === undefined) {
-    const bolder = overloaded && !experiment.bold && trial(context, 'first', GROWTH.bold, experiment);
+    const stillRising = loadsOf(judgement).some(
+      (load, index) => load > (1 + THROUGHPUT_CHANGE) * (experiment.borne[index] ?? load),
+    );
+    const bolder = (overloaded || stillRising) && !experiment.bold && trial(context, 'first', GROWTH.bold, experiment);
     const worst = { ...harm, time: Math.max(harm.time, before.time), errors: Math.max(harm.errors, before.errors) };
     const borne =
       experiment.since - incident.since < reading.settling
@@ -104,7 +109,9 @@ function mayLackCapacity({ signs, reading, health }: Judgement): boolean {
   if (has('Saturated')) return true;
   if (has('SLAMissed')) return reading.enough || has('LoadCollapsed');
   const busier = (reading.requests ?? 0) > (1 + THROUGHPUT_CHANGE) * (health.requests?.mean ?? Infinity);
-  return has('ErrorsHigh') && !has('CPUCollapsed') && (busier || (reading.time ?? 0) > (health.time ?? Infinity));
+  return (
+    has('ErrorsHigh') && !has('CPUCollapsed') && (busier || (reading.time ?? 0) > SLOWER * (health.time ?? Infinity))
+  );
 }
 
 /** A slow dependency leaves the requests that are served as they were. A full tier sets their number. */
@@ -136,8 +143,8 @@ function trial(
   const { reading, memory } = judgement;
   const { likely, possible } = suspectsIn(spec, judgement, demands);
   const bold = growth === GROWTH.bold;
-  const returning =
-    bold && (reading.requests ?? 0) > (judgement.health.requests?.mean ?? 0) ? memory.beforeQuiet : undefined;
+  // When fewer requests are served than usual, it is not that more have come.
+  const returning = bold && (reading.requests ?? 0) > (judgement.health.requests?.mean ?? 0) * (1 - THROUGHPUT_CHANGE);
   let grows = false;
   const to = spec.tiers.map(({ maxReplicas }, index) => {
     const { pods } = reading.tiers[index]!;
@@ -150,7 +157,7 @@ function trial(
       healthyCount(judgement.health.tiers[index]!),
     );
     const grown = suspected ? Math.ceil(base * growth - 1e-9) : 0;
-    const count = Math.min(Math.max(grown, returning?.counts[index] ?? 0), maxReplicas);
+    const count = Math.min(Math.max(grown, (returning && memory.dayHighs[index]?.count) || 0), maxReplicas);
     grows ||= count > Math.max(pods.ready, tried);
     return Math.max(count, tried);
   });

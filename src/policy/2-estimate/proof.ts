@@ -12,6 +12,8 @@ export interface Proof {
   readonly load: number | undefined;
   /** The share by which that may be exceeded, going by how the application bore it. */
   readonly step: number;
+  /** Whether the tier bore it with no sign of a queue that the model does not know of. */
+  readonly queueFree: boolean;
   /** Not to be exceeded at all, since going further did harm. A new `release` lifts it. */
   readonly limit: { readonly load: number; readonly until: Seconds; readonly release: string | undefined } | undefined;
   /** Of `load` in the last minutes, negated, so that the peak is what was proven before the latest step. */
@@ -20,7 +22,14 @@ export interface Proof {
   readonly calls: number | undefined;
 }
 
-export const UNPROVEN: Proof = { load: undefined, step: 0, limit: undefined, negatedLoads: [], calls: undefined };
+export const UNPROVEN: Proof = {
+  load: undefined,
+  step: 0,
+  queueFree: false,
+  limit: undefined,
+  negatedLoads: [],
+  calls: undefined,
+};
 
 export const LIMIT_LIFE: Seconds = 12 * 3600;
 /** Loads from these shares of the proven one tell how that is borne: well, and a little. */
@@ -37,12 +46,14 @@ const SHARE_OF_HARMFUL = { overload: 0.55, miss: 0.8 };
 /** A trial that follows a limit within this time is part of the same incident. */
 const STEP_TO_TRIAL: Seconds = 900;
 
-/** For a healthy reading. `step` is undefined if the reading cannot tell how the users are faring. */
+export type Bearing = Pick<Proof, 'step' | 'queueFree'>;
+
+/** For a healthy reading. `bearing` is undefined if the reading cannot tell how the users are faring. */
 export function withHealthyLoad(
   proof: Proof,
   { reading, elapsed }: Judgement,
   index: number,
-  step: number | undefined,
+  bearing: Bearing | undefined,
   now: Seconds,
 ): Proof {
   const { calls: measured, pods } = reading.tiers[index]!;
@@ -50,7 +61,8 @@ export function withHealthyLoad(
   const calls = smoothed(proof.calls, measured, elapsed, reading.window / 2);
   // Pods that have just gone still served a part of the window, and one high reading proves nothing.
   const load = Math.min(calls, measured) / pods.most;
-  if (step === undefined || load === 0) return { ...proof, calls };
+  if (!bearing || load === 0) return { ...proof, calls };
+  const { step, queueFree } = bearing;
   const proven = Math.min(Math.max(proof.load ?? 0, load), proof.limit?.load ?? Infinity);
   const share = measured / pods.mean / proven;
   const slowly = smoothed(
@@ -64,6 +76,7 @@ export function withHealthyLoad(
   return {
     load: proven,
     step: share >= NEAR.fair ? felt : proof.step,
+    queueFree: share >= NEAR.close ? queueFree : proof.queueFree,
     limit: proof.limit,
     negatedLoads: slide(proof.negatedLoads, -proven, now, PROBATION * reading.settling),
     calls,
@@ -81,8 +94,9 @@ export function afterHarm(
 ): Proof {
   const { calls = 0, pods } = reading.tiers[index]!;
   if (proof.load === undefined || !pods) return proof;
-  const earlier = -highest(proof.negatedLoads, -proof.load);
   const usual = proof.calls ?? usualCalls(health, index, visits) ?? 0;
+  // Harm that was slow to show has let the step pass for proven.
+  const earlier = usual / pods.ready > BEYOND * proof.load ? proof.load : -highest(proof.negatedLoads, -proof.load);
   // A surge does harm by being sudden. It says little about the limit, which its requests may far exceed.
   if (usual / pods.ready < BEYOND * earlier) return proof;
   const harmful = Math.max(calls, usual) / pods.ready;

@@ -13,16 +13,16 @@ export function provenLoad({ judgement, estimate, forecast, standings }: Situati
   const { reading } = judgement;
   if (!reading.watchesUsers) return undefined;
   const { proofs, room } = estimate.memory.evidence;
-  const { load, step, calls = 0 } = proofs[index]!;
+  const { load, step, queueFree, calls = 0 } = proofs[index]!;
   const { measured, expected, needed, planned, held } = forecast.tiers[index]!;
   const { replicas, memory } = standings[index]!;
   if (load === undefined) return held > 0 ? { heldBy: 'ProvenLoad', floor: replicas, why: whyUnproven } : undefined;
 
   // Far from any limit, the usual rate is the one to compare. The nearer the limit, the more of the headroom counts.
-  const caution = Math.min(1, 1 - step / LONGEST_STEP);
+  const caution = queueFree ? 0 : Math.min(1, 1 - step / LONGEST_STEP);
   const withHeadroom = (full: number): number => expected + caution * Math.max(0, full - expected);
   const { harmlessLoad, leap } = room[index]!;
-  const reach = Math.max(load * (1 + step), harmlessLoad);
+  const reach = Math.max(load * (1 + Math.max(step, queueFree ? 0 : -1)), harmlessLoad);
 
   const rate = Math.max(calls, withHeadroom((held * needed) / planned || 0));
   let floor = Math.ceil(rate / reach);
@@ -31,8 +31,13 @@ export function provenLoad({ judgement, estimate, forecast, standings }: Situati
   if (floor >= replicas && before <= replicas && afterLeap > reach && afterLeap <= leap * load) floor = replicas - 1;
   else if (floor > replicas * (1 - LEAST_CHANGE)) floor = replicas;
 
+  // With no queue in sight, a rising load is left to prove itself, so long as it comes in steps.
+  const least = Math.ceil(
+    queueFree && judgement.kind === 'Healthy'
+      ? measured / Math.max(reach, load * (1 + LONGEST_STEP))
+      : withHeadroom(needed) / reach,
+  );
   // A step that is on trial is not taken back just for being one.
-  const least = Math.ceil(withHeadroom(needed) / reach);
   const tried = memory.desired === replicas ? Math.min(before, 2 * replicas) : 0;
   if (least > Math.max(replicas, tried)) floor = Math.max(least, Math.ceil(replicas * (1 + LEAST_CHANGE)));
 

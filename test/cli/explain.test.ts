@@ -1,0 +1,52 @@
+import { readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { World } from '../controller/world.js';
+import { manifest, shopInput } from '../support/builders.js';
+import { tierscale } from '../support/command.js';
+
+async function duringCollapse() {
+  const overrides = { arrivalRate: { query: 'rate' }, observedResponseTime: { query: 'time' } };
+  const world = new World(overrides, 400);
+  Object.assign(world, { replicas: { web: 5, app: 19, db: 12 }, answers: { time: 0.12 } });
+  await world.run(1200);
+  world.setRate(20);
+  await world.run(300);
+  return { world, text: JSON.stringify({ ...manifest(shopInput(overrides)), status: world.status }) };
+}
+
+it('gives each tier its load, what the model wants, the guard that binds, why, and until when', async () => {
+  const { world, text } = await duringCollapse();
+  const [plain, asJson] = await Promise.all(
+    [[], ['-o', 'json']].map((more) => tierscale(['explain', '-f', '-', ...more], text)),
+  );
+  const { tiers, incident, slaMet } = JSON.parse(asJson.stdout);
+  expect(tiers[1]).toMatchObject({
+    name: 'app',
+    arrivalRate: 20,
+    desiredReplicas: world.counts[1],
+    heldBy: 'Incident',
+  });
+  expect([tiers[1].modelReplicas < 4, slaMet, Date.parse(tiers[1].until) - Date.parse(incident.since)]).toEqual([
+    true,
+    true,
+    1_800_000,
+  ]);
+  expect(plain.stdout).toMatch(/The SLA is met: requests take 120ms, against 150ms/);
+  expect(plain.stdout).toMatch(/Why: +requests fell from 400 to 20 a second, so .*\n +Until: .* UTC/);
+  expect(plain.stdout).not.toMatch(/undefined|NaN/);
+});
+
+it('reads a status from before the guards', async () => {
+  const { status, stdout } = await tierscale(
+    ['explain', '-f', '-'],
+    readFileSync('test/controller/fixtures/v1alpha1-5d4fa0a.json', 'utf8'),
+  );
+  expect([status, /^app +\? /m.test(stdout), /undefined|NaN/.test(stdout)]).toEqual([0, true, false]);
+});
+
+it.each([
+  [['-f', 'examples/shop.yaml'], 1, 'has no status'],
+  [[], 2, 'name a TierAllocation'],
+])('says what is missing for %j', async (args, exit, words) => {
+  expect(await tierscale(['explain', ...args])).toMatchObject({ status: exit, stderr: expect.stringContaining(words) });
+});
