@@ -20,7 +20,7 @@ export interface Measurement {
   responseTime: Signal;
   errorRatio: Signal;
   tiers: { arrivalRate: Signal; cpuUsage: Signal; responseTime: Signal }[];
-  /** What the signals were measured over, and how long ago that ended. Undefined for hand-written queries. */
+  /** What the signals were measured over, and how long ago that ended. Undefined if the samples were not looked at. */
   window?: Seconds;
   lag?: Seconds;
   answers: Answer[];

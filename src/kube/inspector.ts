@@ -1,9 +1,10 @@
+import { setTimeout } from 'node:timers/promises';
 import type { TargetRef } from '../api/tier.js';
 import { toAllocation, type Allocation, type RawAllocation } from './allocation.js';
 import { allocationClaim, autoscalerClaim, ClaimIndex, type RawAutoscaler } from './claims.js';
 import type { KubeClient } from './client.js';
 import { Discovery } from './discovery.js';
-import { hasStatus } from './errors.js';
+import { hasStatus, retryDelay } from './errors.js';
 import { LISTED_KINDS, toListed, type Listed, type RawListed } from './inventory.js';
 import {
   ALLOCATIONS,
@@ -22,6 +23,9 @@ export interface Access {
   subresource?: string;
   name?: string;
 }
+
+const RETRIES = 4;
+const LONGEST_WAIT = 5;
 
 /** Looks at one namespace, once and with no caches. It changes nothing. Methods reject with an ApiError. */
 export class Inspector {
@@ -48,7 +52,7 @@ export class Inspector {
   /** Undefined if there is none of this name, or the CRD is not installed. */
   async allocation(name: string): Promise<Allocation | undefined> {
     try {
-      return toAllocation(await this.#client.get<RawAllocation>(objectPath(ALLOCATIONS, this.namespace, name)));
+      return toAllocation(await this.#get<RawAllocation>(objectPath(ALLOCATIONS, this.namespace, name)));
     } catch (error) {
       if (hasStatus(error, 404)) return undefined;
       throw error;
@@ -122,10 +126,21 @@ export class Inspector {
     return review.status.allowed;
   }
 
+  /** The server answers 429 to the first look at a kind that was just installed, while it fills its cache. */
+  async #get<Body>(path: string, failures: number = 0): Promise<Body> {
+    try {
+      return await this.#client.get<Body>(path);
+    } catch (error) {
+      if (!hasStatus(error, 429) || failures >= RETRIES || error.retryAfter > LONGEST_WAIT) throw error;
+      await setTimeout(1000 * retryDelay(error, failures, LONGEST_WAIT));
+      return this.#get(path, failures + 1);
+    }
+  }
+
   /** Empty if the kind is not installed. */
   async #list<Raw>(type: ResourceType): Promise<Raw[]> {
     try {
-      return (await this.#client.get<{ items: Raw[] | null }>(collectionPath(type, this.namespace))).items ?? [];
+      return (await this.#get<{ items: Raw[] | null }>(collectionPath(type, this.namespace))).items ?? [];
     } catch (error) {
       if (hasStatus(error, 404)) return [];
       throw error;

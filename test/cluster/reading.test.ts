@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { PRESETS } from '../../src/api/names.js';
 import { caveats, measure } from '../../src/controller/measure.js';
 import { sourceSchema } from '../../src/prometheus/config.js';
@@ -8,6 +8,7 @@ import { PrometheusSource } from '../../src/prometheus/source.js';
 import { shopSpec } from '../support/builders.js';
 import { CONVENTIONS } from './conventions.js';
 import { parsePage, Past, STORES } from './harness/past.js';
+import { Prometheus } from './harness/prometheus.js';
 import { STACKS } from './stacks.js';
 
 const past = new Past();
@@ -41,7 +42,7 @@ const SCRAPES = {
   gunicorn: [397, 26.697, 'Prometheus'],
   'otel-flask': [453, 15.36, 'OpenTelemetry'],
   'otel-flask-stable': [454, 15.184, 'OpenTelemetry'],
-  'otel-node': [455, 19.53, 'OpenTelemetry'],
+  'otel-node': [452, 19.429, 'OpenTelemetry'],
   'spring-boot': [245, 33.402, 'Micrometer'],
 };
 for (const interval of INTERVALS) {
@@ -97,7 +98,8 @@ for (const age of AGES) {
     { until: age },
   );
 }
-past.timer(HISTOGRAM, load('young'), 400, 0.05, { from: 20 });
+for (const from of [20, 40])
+  past.timer(HISTOGRAM, load(`young-${from}`), 400, 0.05, { from, interval: from === 20 ? 15 : 5 });
 
 for (const pod of PODS) {
   past.timer(HISTOGRAM, load('twice', pod), 200, 0.05);
@@ -112,6 +114,8 @@ for (const pod of PODS) {
     past.timer(HISTOGRAM, { ...load('services', pod), service }, 200, 0.05);
 }
 
+past.timer(HISTOGRAM, load('stopped'), 400, 0.05, { until: 240 });
+
 const shares = [0.5, 0.3, 0.2];
 past.add(`${HISTOGRAM}_count`, load('workers'), (elapsed) =>
   Math.round(5 * shares[Math.floor((elapsed / 15) ** 1.3) % 3] * (elapsed + 50)),
@@ -119,6 +123,13 @@ past.add(`${HISTOGRAM}_count`, load('workers'), (elapsed) =>
 past.add(`${HISTOGRAM}_count`, load('restarts'), (elapsed) => 5 * ((elapsed + 30) % 200));
 
 past.timer(HISTOGRAM, { ...load('idle'), path: '/healthz' }, 2, 0.001);
+for (const [namespace, unrouted] of [
+  ['scrapes', 1 / 15],
+  ['static-files', 0.5],
+]) {
+  past.timer('http_server_request_duration', { ...target(namespace), http_route: '/cart' }, 1, 4);
+  past.timer('http_server_request_duration', target(namespace), unrouted, 0.001);
+}
 past.counter('nginx_http_requests_total', target('counter'), 400);
 
 for (const [namespace, reporters] of [
@@ -171,8 +182,14 @@ describe.each(STORES)('on %s', (name) => {
   });
   afterAll(() => store?.stop());
 
-  const sourceAt = (time = past.end, ...listener) =>
-    new PrometheusSource(sourceSchema.parse({ url: store.url, params: { time } }), ...listener);
+  // Prometheus takes only 512 connections, and each source keeps its own open.
+  const sources = new Map();
+  let requests = 0;
+  function sourceAt(time = past.end) {
+    const config = sourceSchema.parse({ url: store.url, params: { time } });
+    if (!sources.has(time)) sources.set(time, new PrometheusSource(config, () => requests++));
+    return sources.get(time);
+  }
   const specOf = (preset, overrides) =>
     shopSpec({ arrivalRate: undefined, metrics: { preset }, tiers: [{ name: 'web' }], ...overrides });
 
@@ -258,7 +275,7 @@ describe.each(STORES)('on %s', (name) => {
   });
 
   it('series that began within the window are read in full', async () => {
-    expect((await read('young')).arrivalRate).toEqual(near(400));
+    for (const from of [20, 40]) expect((await read(`young-${from}`)).arrivalRate).toEqual(near(400));
   });
 
   it.each(['twice', 'services'])('pods that are scraped twice count once (%s)', async (namespace) => {
@@ -271,9 +288,46 @@ describe.each(STORES)('on %s', (name) => {
     expect((await read('restarts')).arrivalRate).toEqual(near(5));
   });
 
+  it('a hand-written rate() is corrected where the samples make it wrong, and is otherwise left as it is', async () => {
+    const query = (namespace) => `sum(rate(${HISTOGRAM}_count{namespace="${namespace}"}[1m])) # rate(up[1m])`;
+    const byHand = (namespace) =>
+      read(namespace, 'Istio', {
+        metrics: undefined,
+        arrivalRate: { query: query(namespace) },
+        tiers: [{ name: 'web', serviceDemand: '1ms' }],
+      });
+    for (const age of AGES) {
+      expect((await byHand(`late-${age}`)).arrivalRate).toEqual(near(400));
+      expect((await byHand(`stairs-${age}`)).arrivalRate).toEqual(near(1000));
+    }
+    expect((await byHand('workers')).answers[0].reading.reason).toBe('MixedCounters');
+    expect((await byHand('coarse')).answers[0]).toMatchObject({
+      query: query('coarse'),
+      reading: { value: near(400) },
+    });
+  });
+
+  it('a store that refuses patterns for metric names is asked for the usual ones', async () => {
+    const real = sourceAt();
+    const refusal = { kind: 'fault', reason: 'QueryRejected', message: 'not supported' };
+    const source = { series: async (query) => (query.includes('__name__=~') ? refusal : real.series(query)) };
+    const spec = specOf('Istio');
+    const queries = await new Catalog().queries(source, spec, 'sockets', 0);
+    expect(await measure(real, spec, queries)).toMatchObject({ arrivalRate: near(400), responseTime: near(0.06) });
+  });
+
+  it('samples that stopped minutes ago are not taken for late ones', async () => {
+    expect((await read('stopped')).answers[0].reading.reason).toMatch(/^(StaleData|NoData)$/);
+  });
+
   it('a tier that only probes call has no load, and one with no series has no data', async () => {
     expect((await read('idle')).arrivalRate).toBe(0);
     expect((await read('nowhere')).answers[0].reading.reason).toBe('NoData');
+  });
+
+  it('requests with no route are left out only if they come as often as scrapes', async () => {
+    expect(await read('scrapes')).toMatchObject({ arrivalRate: near(1), responseTime: near(4) });
+    expect((await read('static-files')).arrivalRate).toEqual(near(1.5));
   });
 
   it('a counter alone gives the rate, and it is said that there is no time', async () => {
@@ -333,15 +387,9 @@ describe.each(STORES)('on %s', (name) => {
   });
 
   it('series are searched for once in ten minutes, and the queries then stay as they were', async () => {
-    let requests = 0;
+    requests = 0;
     const [catalog, spec] = [new Catalog(), specOf('Prometheus')];
-    const at = (elapsed, before) =>
-      catalog.queries(
-        sourceAt(past.end - before, () => requests++),
-        spec,
-        'cpu',
-        elapsed,
-      );
+    const at = (elapsed, before) => catalog.queries(sourceAt(past.end - before), spec, 'cpu', elapsed);
     const first = await at(0, 100);
     const searching = requests;
     for (let elapsed = 15; elapsed < 600; elapsed += 15) await at(elapsed, 50);
@@ -349,4 +397,64 @@ describe.each(STORES)('on %s', (name) => {
     expect((await at(600, 0)).tiers).toEqual(first.tiers);
     expect(requests).toBe(2 * searching);
   });
+});
+
+async function readNow(url, namespace, preset, overrides = {}) {
+  const source = new PrometheusSource(sourceSchema.parse({ url }));
+  const spec = shopSpec({ arrivalRate: undefined, metrics: { preset }, tiers: [{ name: 'web' }], ...overrides });
+  return measure(source, spec, await new Catalog().queries(source, spec, namespace, 0));
+}
+
+it('the 30 seconds that VictoriaMetrics holds back count as lag, and the rate is right', async () => {
+  const present = new Past(Math.floor(Date.now() / 1000) + 120);
+  present.timer(HISTOGRAM, load('shop'), 400, 0.05);
+  const store = await present.serve('VictoriaMetrics');
+  onTestFinished(() => store.stop());
+  expect(await readNow(store.url, 'shop', 'Prometheus')).toMatchObject({ arrivalRate: near(400), lag: near(30, 0.2) });
+});
+
+it("a native histogram, pushed to Prometheus 3's OTLP receiver every minute, gives the rate, time and errors", async () => {
+  const store = await Prometheus.start({ program: 'prometheus3', args: ['--web.enable-otlp-receiver'] });
+  onTestFinished(() => store.stop());
+  const attributes = (pairs) => Object.entries(pairs).map(([key, stringValue]) => ({ key, value: { stringValue } }));
+  const now = Date.now();
+  for (let minute = 1; minute <= 8; minute++) {
+    // At scale 3, the bucket with index -35 reaches from 48ms to 53ms.
+    const dataPoints = [
+      ['/cart', '200', 380],
+      ['/cart', '503', 20],
+      ['/healthz', '200', 50],
+    ].map(([route, status, rate]) => ({
+      attributes: attributes({ 'http.route': route, 'http.response.status_code': status }),
+      timeUnixNano: `${now - (8 - minute) * 60_000 - 5000}000000`,
+      count: 60 * minute * rate,
+      sum: 60 * minute * rate * 0.05,
+      scale: 3,
+      positive: { offset: -35, bucketCounts: [60 * minute * rate] },
+    }));
+    const metrics = [
+      {
+        name: 'http.server.request.duration',
+        unit: 's',
+        exponentialHistogram: { aggregationTemporality: 2, dataPoints },
+      },
+    ];
+    const resource = {
+      attributes: attributes({ 'service.name': 'web', 'service.namespace': 'shop', 'service.instance.id': 'a1' }),
+    };
+    const reply = await fetch(`${store.url}/api/v1/otlp/v1/metrics`, {
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json' },
+      body: JSON.stringify({ resourceMetrics: [{ resource, scopeMetrics: [{ metrics }] }] }),
+    });
+    expect(reply.status).toBe(200);
+  }
+  for (const preset of ['OpenTelemetry', 'Prometheus']) {
+    expect(await readNow(store.url, 'shop', preset, { sla: { responseTime: '1s', percentile: 95 } })).toMatchObject({
+      arrivalRate: near(400),
+      responseTime: near(0.052, 0.03),
+      errorRatio: near(0.05),
+      tiers: [{ responseTime: near(0.05) }],
+    });
+  }
 });

@@ -14,7 +14,7 @@ const CURES: Record<FaultReason, string> = {
   MultipleSeries: 'add matchers that select one application, and sum the rest',
   WrongResultType: 'write a query that gives one number',
   PartialData: 'mend what the server warns of: tierscale does not trust a part of the data',
-  StaleData: 'mend the scrape, or raise freshness.maxAge',
+  StaleData: 'fix the scrape or the remote write; for the freshness query, you may raise its maxAge',
   MixedCounters: 'for Python, set PROMETHEUS_MULTIPROC_DIR; for a Node cluster, serve an AggregatorRegistry',
   QueryRejected: 'correct the PromQL',
   Timeout: 'use a recording rule, or raise --prometheus-timeout',

@@ -30,10 +30,10 @@ interface Fit extends Pool {
   times: Seconds[];
 }
 
-/** Whether the load of each pod varied enough for a pool to have shown. */
+/** Whether the load of each pod varied enough, and for long enough, that a pool would surely have shown. */
 export function couldShowPool(tier: TierTrace): boolean {
   const load = known(loadOf(tier));
-  return load.length >= CONVINCING.points && Math.max(...load) >= 1.4 * Math.min(...load);
+  return load.length >= 3 * CONVINCING.points && Math.max(...load) >= 1.4 * Math.min(...load);
 }
 
 /** The time of a tier taken alone, whose calls hold their slot for `held` besides their CPU time. */

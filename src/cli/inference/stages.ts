@@ -37,9 +37,9 @@ export interface Setting {
 const SURPRISE = {
   parallel: [1.5, 0.1],
   fanOut: [1.5, 0.1],
-  async: [4, 0.4],
+  async: [4, 0.8],
   tight: [2, 0.1],
-  impossible: [8, 0.6],
+  impossible: [8, 1],
 } as const;
 
 /** A caller's time may be this much below its callees', by the error of measuring them. */

@@ -131,7 +131,7 @@ function modelLines(proposed: ProposedTier, inTurn: boolean, { uncounted }: Past
   const usage = `measured: ${range(cpu)} cores for ${range(rate)} calls a second`;
   const idle =
     demand?.idleCores === undefined
-      ? ', with idle CPU, which the load varied too little to tell apart'
+      ? ', with idle CPU, which the changes in load did not tell apart'
       : demand.idleCores > 0 && `, less ${rounded(demand.idleCores)} idle cores a pod`;
   const rest = inTurn ? "the tiers' CPU time" : `its CPU time${calls.length > 0 ? ', its calls' : ''} and queueing`;
   const counted = uncounted.includes(tier.name) ? ', taking its pods to have been as many as now' : '';
@@ -163,7 +163,7 @@ function noPool({ tier: { trace } }: ProposedTier): string {
   const most = Number(quantile(inFlightOf(trace), 1).toPrecision(2));
   return couldShowPool(trace)
     ? `no limit showed, with up to ${most} calls in flight for each pod`
-    : `not known, as the load varied too little; each pod had up to ${most} calls in flight`;
+    : `not known, from so little change in the load; each pod had up to ${most} calls in flight`;
 }
 
 function callText({ tier, times, parallel, async }: Call): string {

@@ -134,12 +134,7 @@ export class Surveyor {
       metered,
       async ({ subject, workload }) => (await findCpu(this.#explorer, subject, workload.containers))?.meter,
     );
-    // A series that is young for the usual window is not for a shorter one.
-    const aged = <Meter extends RequestMeters | CpuMeter>(meter: Meter): Meter =>
-      age >= 2 * wanted ? { ...meter, sampling: { ...meter.sampling!, young: false } } : meter;
-    const writers = metered.map((one) =>
-      isReadable(one) ? new RequestQueries(aged(one.requests!), wanted) : undefined,
-    );
+    const writers = metered.map((one) => (isReadable(one) ? new RequestQueries(one.requests!, wanted) : undefined));
     const first = writers[0]!;
     const past = await readPast(this.#source, {
       namespace,
@@ -154,7 +149,7 @@ export class Surveyor {
         tiers: writers.map((writer, index) => ({
           arrivalRate: writer?.callRate(),
           responseTime: writer?.meanTime(),
-          cpuUsage: cpus[index] && cpuUsage(aged(cpus[index]), Math.max(wanted, first.window)),
+          cpuUsage: cpus[index] && cpuUsage(cpus[index], Math.max(wanted, first.window)),
         })),
       },
     });

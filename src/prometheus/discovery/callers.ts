@@ -114,7 +114,7 @@ export async function findOutgoing(
     clients = [{ metric: calls[0]!.metric, matchers }];
   } else {
     const any = narrowed({ ...place, metric: '' }, matches('__name__', CLIENT_TIMERS));
-    const names = (await explorer.series(`count by (__name__) (${over(any)})`))
+    const names = ((await explorer.seriesIfUnderstood(`count by (__name__) (${over(any)})`)) ?? [])
       .map(({ labels }) => labels.__name__!)
       .sort();
     clients = [names.find((name) => name.startsWith('http')), names.find((name) => !name.startsWith('http'))].flatMap(

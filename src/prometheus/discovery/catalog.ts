@@ -5,11 +5,12 @@ import type { Spec } from '../../api/spec.js';
 import type { Tier } from '../../api/tier.js';
 import type { CpuMeter, Meters, RequestMeters } from '../presets/meters.js';
 import type { Sampling } from '../presets/rates.js';
-import { subjectOf } from '../presets/settings.js';
-import { queriesFor, type Queries } from '../queries.js';
+import { DEFAULT_SETTINGS, subjectOf } from '../presets/settings.js';
+import { queriesFor, type Queries, type Remark } from '../queries.js';
 import { fault, type Fault, type MetricsSource } from '../reading.js';
 import { findCpu } from './cpu.js';
 import { Explorer, SourceFault, type Found } from './explorer.js';
+import { revise, sample, termsIn, type Sampled } from './handwritten.js';
 import { findRequests } from './requests.js';
 import { settled } from './sampling.js';
 
@@ -35,6 +36,16 @@ class Search<Result extends Meter> {
   #lookedAt = -Infinity;
   #sure = false;
   #intervals = 1;
+  readonly #optional: boolean;
+
+  /** The queries can do without an optional search, so it does not try again at once when the server fails. */
+  constructor(optional: boolean = false) {
+    this.#optional = optional;
+  }
+
+  get meter(): Result | undefined {
+    return this.#meter;
+  }
 
   get result(): Result | Fault {
     return this.#meter ?? this.#fault;
@@ -60,7 +71,7 @@ class Search<Result extends Meter> {
     } catch (error) {
       if (!(error instanceof SourceFault)) throw error;
       this.#fault = error.fault;
-      if (!this.#meter) this.#intervals = 1;
+      if (!this.#meter && !this.#optional) this.#intervals = 1;
     }
   }
 }
@@ -82,6 +93,8 @@ interface Entry {
 
 export class Catalog {
   #tiers: Entry[] = [];
+  /** The `rate()` terms of hand-written queries. */
+  #terms = new Map<string, Search<Sampled>>();
 
   /** `containersOf` gives the names in a tier's pod template. */
   async queries(
@@ -92,7 +105,7 @@ export class Catalog {
     containersOf?: (tier: Tier) => Promise<string[] | undefined>,
   ): Promise<Queries> {
     const subjects = spec.tiers.map((tier) => subjectOf(spec, tier, namespace));
-    if (!source.series || !subjects.some(Boolean)) return queriesFor(spec, namespace);
+    if (!source.series) return queriesFor(spec, namespace);
     const earlier = new Map(this.#tiers.map((entry) => [entry.key, entry]));
     this.#tiers = subjects
       .map((subject) => JSON.stringify([spec.source, subject]))
@@ -113,7 +126,36 @@ export class Catalog {
       const blind = requests.result === 'connections' && index === 0 && !spec.arrivalRate;
       return { requests: blind ? NOT_FOUND : requests.result, cpu: cpu.result };
     });
-    return queriesFor(spec, namespace, meters);
+    return this.#revised(queriesFor(spec, namespace, meters), spec, explorer, now);
+  }
+
+  /** A hand-written query is asked as it is unless its samples show that to be wrong. */
+  async #revised(queries: Queries, spec: Spec, explorer: Explorer, now: Seconds): Promise<Queries> {
+    const tiers = spec.tiers.map((tier) => tier.arrivalRate?.query);
+    const entering = (spec.arrivalRate ?? tiers[0]) ? queries.arrivalRate : undefined;
+    const given = [entering, ...tiers].filter((query) => query !== undefined);
+    const terms = new Map(given.flatMap(termsIn).map((term) => [spec.source + term.text, term]));
+    const earlier = this.#terms;
+    this.#terms = new Map([...terms.keys()].map((key) => [key, earlier.get(key) ?? new Search(true)]));
+    await pLimit(TIERS_AT_ONCE).map([...terms], ([key, term]) =>
+      this.#terms.get(key)!.refresh(now, spec.scaling.interval, () => sample(explorer, term)),
+    );
+
+    const revisions = new Map(
+      given.map((query) => [query, revise(query, ({ text }) => this.#terms.get(spec.source + text)!.meter)]),
+    );
+    const all = [...revisions.values()].filter(({ window }) => window > 0);
+    if (all.length === 0) return queries;
+    const revised = (query: string | undefined): string | undefined => revisions.get(query ?? '')?.query ?? query;
+    return {
+      ...queries,
+      arrivalRate: revised(queries.arrivalRate),
+      tiers: queries.tiers.map((tier) => ({ ...tier, arrivalRate: revised(tier.arrivalRate) })),
+      // The other hand-written queries are taken to be over a minute.
+      window: Math.max(queries.window ?? DEFAULT_SETTINGS.window, ...all.map(({ window }) => window)),
+      lag: Math.max(queries.lag ?? 0, ...all.map(({ lag }) => lag)),
+      remarks: new Map([...(queries.remarks ?? []), ...all.map((one): [string, Remark] => [one.query, one])]),
+    };
   }
 
   /** Takes each tier's calls a second. Where they have gone or leapt, as after a release, the series are looked at soon. */

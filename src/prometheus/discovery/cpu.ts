@@ -27,6 +27,8 @@ export async function findCpu(
   const injected = running.filter((name) => (known ? !template.includes(name) : INJECTED.test(name)));
   const leftOut = injected.length < running.length ? injected.sort() : [];
   const usage = leftOut.length > 0 ? narrowed(all, lacks('container', anyOf(leftOut))) : all;
-  const sampling = assess(await explorer.evidence([usage]), subject.window)?.sampling;
-  return sampling && { meter: { usage, leftOut, sampling }, provisional: sampling.young === true };
+  const assessment = assess(await explorer.evidence([usage]), subject.window);
+  return (
+    assessment && { meter: { usage, leftOut, sampling: assessment.sampling }, provisional: assessment.provisional }
+  );
 }

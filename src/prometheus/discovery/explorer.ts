@@ -48,12 +48,12 @@ export class Explorer {
     return reading.series;
   }
 
-  /** For a query that some servers cannot parse, such as one about native histograms. */
-  async seriesIfUnderstood(query: string): Promise<Series[]> {
+  /** Undefined if the server refuses the query, as some do one about native histograms. */
+  async seriesIfUnderstood(query: string): Promise<Series[] | undefined> {
     try {
       return await this.series(query);
     } catch (error) {
-      if (error instanceof SourceFault && error.fault.reason === 'QueryRejected') return [];
+      if (error instanceof SourceFault && error.fault.reason === 'QueryRejected') return undefined;
       throw error;
     }
   }

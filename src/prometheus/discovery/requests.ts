@@ -1,9 +1,20 @@
 /** Finds the series that count and time a tier's requests. */
 import type { Counter, RequestMeters, Timer } from '../presets/meters.js';
-import { literal, matches, narrowed, over, part, type Matcher, type Place, type Selection } from '../presets/promql.js';
+import {
+  is,
+  isNot,
+  anyOf,
+  matches,
+  narrowed,
+  over,
+  part,
+  type Matcher,
+  type Place,
+  type Selection,
+} from '../presets/promql.js';
 import type { Subject } from '../presets/settings.js';
 import { placesOf, POD_LABELS, STACKS } from '../presets/stacks.js';
-import { fault, type Series } from '../reading.js';
+import type { Series } from '../reading.js';
 import { valueOf, type Explorer, type Found } from './explorer.js';
 import {
   copyLabels,
@@ -37,8 +48,8 @@ interface Family extends Candidate {
 const LOOKED_AT = 3;
 const MOST_ROWS = 1000;
 
-/** Three flushes of a collector show their period. */
-const ENOUGH_HISTORY = 180;
+/** A pair of Prometheus servers, and a little noise. */
+const MOST_SCRAPERS = 2.2;
 
 const POD_OWN_LABELS = [
   ...POD_LABELS.map(([, pod]) => pod),
@@ -46,12 +57,6 @@ const POD_OWN_LABELS = [
     ' ',
   ),
 ].join(', ');
-
-const MIXED = fault(
-  'MixedCounters',
-  'the counter goes up and down, so several workers answer one /metrics, each with its own count; ' +
-    "turn on the client's multiprocess mode, or give each worker a label of its own",
-);
 
 /** Undefined if there are none. */
 export async function findRequests(
@@ -70,14 +75,22 @@ export async function findRequests(
   return connections.length > 0 ? { meter: 'connections', provisional: false } : undefined;
 }
 
-async function namesIn(explorer: Explorer, place: Place, pattern: string): Promise<string[]> {
+/** Some managed stores refuse a pattern for a metric's name. They are asked for the `usual` names, one by one. */
+async function namesIn(explorer: Explorer, place: Place, pattern: string, usual: string[] = []): Promise<string[]> {
   const any = narrowed({ ...place, metric: '' }, matches('__name__', pattern));
-  return (await explorer.series(`count by (__name__) (${over(any)})`)).flatMap(({ labels }) => labels.__name__ ?? []);
+  const named = await explorer.seriesIfUnderstood(`count by (__name__) (${over(any)})`);
+  if (named) return named.flatMap(({ labels }) => labels.__name__ ?? []);
+  const counts = await Promise.all(usual.map((metric) => explorer.series(`count(${over({ ...place, metric })})`)));
+  return [...new Set(usual.filter((_, index) => counts[index]!.length > 0))];
 }
 
 async function familiesIn(explorer: Explorer, { preset, metric }: Subject, place: Place): Promise<Family[]> {
   const given = metric?.replace(/_(count|sum|bucket)$/, '');
-  const names = await namesIn(explorer, place, given ? `${literal(given)}(_count|_sum|_total)?` : STACKS[preset].names);
+  const { names: pattern, calls, histogram, answers } = STACKS[preset];
+  const spellings = ['', '_count', '_sum', '_total'].map((suffix) => given + suffix);
+  const names = await (given
+    ? namesIn(explorer, place, anyOf(spellings), spellings)
+    : namesIn(explorer, place, pattern, [calls, `${histogram}_count`, answers]));
   const timed = given !== undefined && names.includes(`${given}_sum`);
   const candidates: Candidate[] = timed
     ? [{ metric: given, form: 'classic', protocol: 'http', score: 0 }]
@@ -99,7 +112,7 @@ async function inspect(explorer: Explorer, candidate: Candidate, place: Place): 
         ? over(selection, (series) => `histogram${suffix}(${series})`)
         : over(form === 'classic' ? part(selection, suffix) : selection);
     const query = `topk(${MOST_ROWS}, sum without (${POD_OWN_LABELS}) (${vector}))`;
-    return form === 'native' ? explorer.seriesIfUnderstood(query) : explorer.series(query);
+    return form === 'native' ? explorer.seriesIfUnderstood(query).then((found) => found ?? []) : explorer.series(query);
   };
   const [counts, sums, buckets] = await Promise.all([
     totals('_count'),
@@ -122,6 +135,13 @@ async function inspect(explorer: Explorer, candidate: Candidate, place: Place): 
   const served = kept(all, sides);
   if (served.length === 0) return undefined;
   const left = exclusions(served);
+  if (
+    form === 'classic' &&
+    (await hasOwnScrapes(explorer, part(narrowed(selection, ...sides), '_count'), kept(served, left.probes)))
+  ) {
+    left.probes.push(isNot('http_route', ''));
+    left.names.push('scrapes');
+  }
   const rows = kept(served, [...left.probes, ...left.streams]);
   return {
     ...candidate,
@@ -138,6 +158,22 @@ async function inspect(explorer: Explorer, candidate: Candidate, place: Place): 
         ? { unitsPerSecond: units, bounds: form === 'classic' ? bounds.map((bound) => bound / units) : undefined }
         : undefined,
   };
+}
+
+/**
+ * OpenTelemetry for Node counts the scrapes of its own exporter, as requests with no route. Real requests may lack a
+ * route too, so these are taken for scrapes only if they come no more often than samples do.
+ */
+async function hasOwnScrapes(explorer: Explorer, counter: Selection, rows: readonly Row[]): Promise<boolean> {
+  const calls = (routed: boolean): number =>
+    rows.filter(({ labels }) => Boolean(labels.http_route) === routed).reduce((sum, row) => sum + row.calls, 0);
+  if (calls(false) === 0 || calls(true) <= calls(false)) return false;
+  const perSample = over(
+    narrowed(counter, is('http_route', '')),
+    (series) => `increase(${series}[5m]) / count_over_time(${series}[5m])`,
+  );
+  const [most] = await explorer.series(`max(sum by (job, instance) (${perSample}))`);
+  return most !== undefined && valueOf(most) <= MOST_SCRAPERS;
 }
 
 /** The families that speak for one protocol. */
@@ -219,15 +255,17 @@ async function metersOf(
         ? { ...narrowed(family.served, ...loadOnly(family)), native: family.form === 'native', ...family.timer! }
         : [],
     ),
+    // A request that fails early has no route either.
     outcomes: chosen.flatMap(({ outcomes: family }) =>
-      family ? { ...counterOf(family, ...loadOnly(family)), failed: family.failed } : [],
+      family
+        ? { ...counterOf(family, ...loadOnly(family).filter(({ value }) => value !== '')), failed: family.failed }
+        : [],
     ),
     withProbes: counting.filter(({ left }) => left.probes.length > 0).map((family) => counterOf(family)),
     copies: { origin: origin ?? 'instance', copy: [...new Set(counting.flatMap(({ copy }) => copy))] },
     leftOut: [...new Set(counting.flatMap(({ left }) => left.names))],
     sampling: assessment.sampling,
-    fault: assessment.mixed ? MIXED : undefined,
+    fault: assessment.fault,
   };
-  const enough = Math.min(ENOUGH_HISTORY, 12 * assessment.sampling.interval);
-  return { meter, provisional: assessment.mixed || assessment.sampling.young === true || assessment.history < enough };
+  return { meter, provisional: assessment.provisional };
 }

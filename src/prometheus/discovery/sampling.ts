@@ -1,7 +1,7 @@
 /** Tells from a few counters' raw samples how they arrive, and whether they can be read at all. */
 import type { Seconds } from '../../api/duration.js';
 import type { Sampling } from '../presets/rates.js';
-import type { Series } from '../reading.js';
+import { fault, type Fault, type Series } from '../reading.js';
 
 type Points = Series['points'];
 
@@ -17,10 +17,10 @@ export interface Evidence {
 
 export interface Assessment {
   sampling: Sampling;
-  /** How much past the series have. */
-  history: Seconds;
-  /** The samples are those of several counters, in turn. */
-  mixed: boolean;
+  /** There is too little past to be sure, or a fault that may soon be put right. */
+  provisional: boolean;
+  /** Why no rate can be read from them. */
+  fault: Fault | undefined;
 }
 
 /** The periods that people configure. */
@@ -30,6 +30,20 @@ const ROUND = [0.1, 0.2, 0.25, 0.5, 1, 2, 3, 5, 10, 15, 20, 30, 45, 60, 90, 120,
 const LARGE_STEP = 5;
 
 const RECENT_SAMPLES = 60;
+
+/** Three flushes of a collector show their period. */
+const ENOUGH_HISTORY: Seconds = 180;
+
+/** Samples that are later than this have more likely stopped. From a third of it on, they are looked at again soon. */
+const MOST_LAG: Seconds = 180;
+
+const STALE = fault('StaleData', 'the newest samples are more than three minutes late');
+
+const MIXED_COUNTERS = fault(
+  'MixedCounters',
+  'the counter goes up and down, so several workers answer one /metrics, each with its own count; ' +
+    "turn on the client's multiprocess mode, or give each worker a label of its own",
+);
 
 const quantile = (values: number[], share: number): number =>
   values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))]!;
@@ -51,8 +65,15 @@ export function assess(evidence: Evidence, window: Seconds, usualFlush?: Seconds
   const history = Math.max(...all.map((points) => points.at(-1)![0] - points[0]![0]));
   const mixed = all.some((points) => falseDrops(points.slice(-RECENT_SAMPLES)) >= 2);
   const flushPeriod = mixed ? undefined : flushPeriodOf(all, Math.min(...intervals), usualFlush);
-  const young = !flushPeriod && history < window - interval;
-  return { sampling: { interval, lag: lagOf(evidence, all, interval), flushPeriod, young }, history, mixed };
+  const age = !flushPeriod && history < window - interval ? Math.floor(history / interval) * interval : undefined;
+  const lag = lagOf(evidence, all, interval);
+  const provisional =
+    mixed || lag > MOST_LAG / 3 || age !== undefined || history < Math.min(ENOUGH_HISTORY, 12 * interval);
+  return {
+    sampling: { interval, lag, flushPeriod, age },
+    provisional,
+    fault: mixed ? MIXED_COUNTERS : lag > MOST_LAG ? STALE : undefined,
+  };
 }
 
 /** A sample's age is the lag plus up to one interval, so one look gives only bounds. With no proof of lag, there is none. */

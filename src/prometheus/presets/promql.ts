@@ -66,6 +66,8 @@ export interface Place {
 /** The series of one metric in one place. */
 export interface Selection extends Place {
   metric: string;
+  /** The whole selector, if someone wrote it by hand. */
+  written?: string;
 }
 
 export function narrowed(selection: Selection, ...more: Matcher[]): Selection {
@@ -78,9 +80,9 @@ export function part(selection: Selection, suffix: string): Selection {
 }
 
 /** Applies an expression that keeps labels to the selection. */
-export function over({ metric, matchers, target }: Selection, expression: (series: string) => string = String): string {
-  const written = expression(selector(metric, matchers));
-  return target ? `((${written}) and on (job, instance) ${target})` : written;
+export function over(selection: Selection, expression: (series: string) => string = String): string {
+  const { metric, matchers, target, written = selector(metric, matchers) } = selection;
+  return target ? `((${expression(written)}) and on (job, instance) ${target})` : expression(written);
 }
 
 /** PromQL's durations take no fractions. */

@@ -10,8 +10,8 @@ export interface Sampling {
   lag: Seconds;
   /** For counters that move only at each flush of a collector: the time between two flushes. */
   flushPeriod?: Seconds;
-  /** The series began less than a window ago, so `rate()` would spread their calls over time that they did not see. */
-  young?: boolean;
+  /** If the series began less than a window ago, how long ago. `rate()` would spread their calls over the whole window. */
+  age?: Seconds;
 }
 
 /** `rate()` extends a series to the window's end only if its last sample is within this many intervals of it. */
@@ -35,7 +35,7 @@ export class Rates {
     this.#sampling = sampling;
     if (!sampling) this.window = window;
     else if (sampling.flushPeriod) this.window = wholeFlushes(window, sampling.flushPeriod, sampling.interval);
-    else this.window = Math.max(window, LEAST_INTERVALS * sampling.interval);
+    else this.window = Math.max(Math.min(window, sampling.age ?? Infinity), LEAST_INTERVALS * sampling.interval);
   }
 
   /**
@@ -44,7 +44,7 @@ export class Rates {
    */
   exact(selection: Selection): string {
     const sampling = this.#sampling;
-    if (!sampling || sampling.flushPeriod || sampling.young) return this.relative(selection);
+    if (!sampling || sampling.flushPeriod || this.#newborn) return this.relative(selection);
     const recent = tidy(PROMPT * sampling.interval);
     return over(
       selection,
@@ -57,13 +57,13 @@ export class Rates {
   relative(selection: Selection): string {
     return over(selection, (series) => {
       if (!this.#sampling) return `rate(${series}[${this.#span}])`;
-      const { interval, flushPeriod, young } = this.#sampling;
+      const { interval, flushPeriod } = this.#sampling;
       if (flushPeriod) {
         // A flush that is one scrape late leaves the window with no step. The one before it then stands.
         const steps = `${this.#growth(series, 0)} > 0 or ${this.#growth(series, interval)} >= 0`;
         return `(${steps}) / ${this.window}`;
       }
-      if (young || this.window < 3 * interval) return `(${this.#latest(series)})`;
+      if (this.#newborn || this.window < 3 * interval) return `(${this.#latest(series)})`;
       return `rate(${series}[${this.#margin ? tidy(this.window + this.#margin) : this.#span}])`;
     });
   }
@@ -80,6 +80,10 @@ export class Rates {
     const { interval = 0, flushPeriod } = this.#sampling ?? {};
     const window = tidy(flushPeriod ? this.window + interval : this.window);
     return over(selection, (series) => read(`rate(${series}[${window}]${offset(this.#margin)})`));
+  }
+
+  get #newborn(): boolean {
+    return (this.#sampling?.age ?? Infinity) < this.window;
   }
 
   get #span(): string {

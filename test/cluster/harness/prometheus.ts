@@ -6,6 +6,8 @@ import { binary, Daemon, removeFolder, scratchFolder } from './process.js';
 export interface PrometheusOptions {
   /** Loopback ports to scrape, by job. The targets' own labels win over `job` and `instance`. */
   targets?: Record<string, number>;
+  /** Ports to scrape every second as a PodMonitor would, each with its pod's labels. */
+  pods?: { port: number; labels: Record<string, string> }[];
   /** Default: 250ms. */
   scrapeInterval?: string;
   ruleFiles?: string[];
@@ -45,11 +47,21 @@ export class Prometheus {
     const config = {
       global: { scrape_interval: scrapeInterval, evaluation_interval: '1s' },
       rule_files: ruleFiles,
-      scrape_configs: Object.entries(targets).map(([job, target]) => ({
-        job_name: job,
-        honor_labels: true,
-        static_configs: [{ targets: [`${LOOPBACK}:${target}`] }],
-      })),
+      scrape_configs: [
+        ...Object.entries(targets).map(([job, target]) => ({
+          job_name: job,
+          honor_labels: true,
+          static_configs: [{ targets: [`${LOOPBACK}:${target}`] }],
+        })),
+        {
+          job_name: 'pods',
+          scrape_interval: '1s',
+          static_configs: (options.pods ?? []).map(({ port: target, labels }) => ({
+            targets: [`${LOOPBACK}:${target}`],
+            labels,
+          })),
+        },
+      ],
     };
     const configFile = join(this.#folder, 'prometheus.yml');
     writeFileSync(configFile, JSON.stringify(config));

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Makes the cluster tests' servers available, and prints the folder that holds them all.
 #
-#   fetch.sh [kubernetes] [prometheus] [helm] [stores]     (default: the first three)
+#   fetch.sh [kubernetes] [prometheus] [helm] [stores] [services]     (default: the first three)
 #
-# `stores` are VictoriaMetrics and Prometheus 3, on which the presets are also tested.
+# `stores` are VictoriaMetrics and Prometheus 3, on which the presets are also tested. `services` are the
+# libraries of the instrumented services in ../services.
 #
 # Binaries that KUBEBUILDER_ASSETS or the PATH already offer are linked. The rest are built or unpacked, once, into
 # TIERSCALE_CACHE (default ~/.cache/tierscale), under a name that changes with the pinned versions.
@@ -85,6 +86,22 @@ stores() {
   GOFLAGS="${GOFLAGS:-} -tags=remove_all_sd" build prometheus3 github.com/prometheus/prometheus/cmd/prometheus prometheus3
 }
 
+# A virtual environment cannot be moved, so a mark says that the folder is whole.
+services() {
+  local from=$here/../services built
+  built=$cache/services-$(cat "$from/package-lock.json" "$from/requirements.txt" | cksum | cut -d' ' -f1)
+  if [ ! -e "$built/complete" ]; then
+    echo "Installing the instrumented services' libraries into $built" >&2
+    mkdir -p "$built"
+    cp "$from"/package{,-lock}.json "$built"
+    (cd "$built" && npm ci --no-audit --no-fund --ignore-scripts >&2)
+    python3 -m venv --clear "$built/python" >&2 || fail 'the Flask service needs Python 3.11 or later, with its venv module'
+    "$built/python/bin/pip" install --quiet --disable-pip-version-check --requirement "$from/requirements.txt" >&2
+    touch "$built/complete"
+  fi
+  ln -sfn "$built" "$bin/services"
+}
+
 helm() {
   build helm helm.sh/helm/v4/cmd/helm helm
 }
@@ -92,8 +109,8 @@ helm() {
 [ $# -gt 0 ] || set -- prometheus kubernetes helm
 for server in "$@"; do
   case $server in
-    kubernetes | prometheus | helm | stores) "$server" ;;
-    *) fail "unknown server '$server': name kubernetes, prometheus, helm or stores" ;;
+    kubernetes | prometheus | helm | stores | services) "$server" ;;
+    *) fail "unknown server '$server': name kubernetes, prometheus, helm, stores or services" ;;
   esac
 done
 echo "$bin"
