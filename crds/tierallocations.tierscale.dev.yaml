@@ -91,9 +91,12 @@ spec:
                 - sla
                 - tiers
               x-kubernetes-validations:
-                - rule: has(self.arrivalRate) || has(self.metrics) || self.tiers.all(t, has(t.arrivalRate))
+                - rule: has(self.arrivalRate) || has(self.metrics) || self.tiers.all(t, has(t.arrivalRate) || (has(t.metrics) &&
+                    has(t.metrics.preset)))
                   message: "no arrival rate: set spec.arrivalRate.query, spec.metrics.preset, or arrivalRate.query on every tier"
-                - rule: (has(self.metrics) && self.metrics.cpuUsage) || self.tiers.all(t, has(t.serviceDemand) || has(t.cpuUsage))
+                - rule: "self.tiers.all(t, has(t.serviceDemand) || has(t.cpuUsage) || ((has(self.metrics) || (has(t.metrics) &&
+                    has(t.metrics.preset))) && (has(t.metrics) && has(t.metrics.cpuUsage) ? t.metrics.cpuUsage :
+                    !has(self.metrics) || self.metrics.cpuUsage)))"
                   message: every tier needs a serviceDemand (such as 5ms), or a cpuUsage.query or spec.metrics.preset to learn it from
               description: The SLA, the tiers that share it, and how to scale them.
               properties:

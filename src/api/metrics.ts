@@ -48,3 +48,13 @@ export const tierMetricsSchema = z.strictObject({
   cpuUsage: z.boolean().optional().describe("Whether to learn this tier's service demand from cAdvisor's CPU usage."),
   observedResponseTime: z.boolean().optional().describe("Whether to read this tier's response time."),
 });
+
+export type Metrics = z.output<typeof metricsSchema>;
+
+export const DEFAULT_METRICS = { window: 60, cpuUsage: true, observedResponseTime: true };
+
+/** A tier's settings, laid over the resource's. Undefined if neither names a preset. */
+export function metricsOf(spec: { metrics?: Metrics }, tier: { metrics?: Partial<Metrics> }): Metrics | undefined {
+  const { preset: name, ...settings } = { ...DEFAULT_METRICS, ...spec.metrics, ...tier.metrics };
+  return name && { preset: name, ...settings };
+}

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { GRAPH_RULES, requireSoundGraph, withVisits } from './calls.js';
 import { cel, duration, promql } from './fields.js';
-import { metricsSchema } from './metrics.js';
+import { metricsOf, metricsSchema } from './metrics.js';
 import type { PRESETS } from './names.js';
 import { scalingSchema } from './scaling.js';
 import { targetName, tierSchema, type Tier } from './tier.js';
@@ -56,12 +56,14 @@ const UNIQUE_TARGETS = {
   rule: "size(self) > 100 || [self.map(t, has(t.targetRef) ? t.targetRef.kind + '/' + t.targetRef.name : 'Deployment/' + t.name)].all(targets, targets.all(t, targets.indexOf(t) == targets.lastIndexOf(t)))",
   message: 'two tiers scale the same workload: give each tier its own target',
 };
+const OWN_PRESET = '(has(t.metrics) && has(t.metrics.preset))';
+const PRESET_READS_CPU = `(has(self.metrics) || ${OWN_PRESET}) && (has(t.metrics) && has(t.metrics.cpuUsage) ? t.metrics.cpuUsage : !has(self.metrics) || self.metrics.cpuUsage)`;
 const NEEDS_RATE = {
-  rule: 'has(self.arrivalRate) || has(self.metrics) || self.tiers.all(t, has(t.arrivalRate))',
+  rule: `has(self.arrivalRate) || has(self.metrics) || self.tiers.all(t, has(t.arrivalRate) || ${OWN_PRESET})`,
   message: 'no arrival rate: set spec.arrivalRate.query, spec.metrics.preset, or arrivalRate.query on every tier',
 };
 const NEEDS_DEMAND = {
-  rule: '(has(self.metrics) && self.metrics.cpuUsage) || self.tiers.all(t, has(t.serviceDemand) || has(t.cpuUsage))',
+  rule: `self.tiers.all(t, has(t.serviceDemand) || has(t.cpuUsage) || (${PRESET_READS_CPU}))`,
   message:
     'every tier needs a serviceDemand (such as 5ms), or a cpuUsage.query or spec.metrics.preset to learn it from',
 };
@@ -151,11 +153,11 @@ export const specSchema = z
       .describe("Which of the operator's Prometheus sources to ask."),
   })
   .superRefine((spec, context) => {
-    if (!spec.arrivalRate && !spec.metrics && !spec.tiers.every((tier) => tier.arrivalRate)) {
+    if (!spec.arrivalRate && !spec.metrics && !spec.tiers.every((tier) => tier.arrivalRate ?? tier.metrics?.preset)) {
       context.addIssue({ code: 'custom', message: NEEDS_RATE.message, path: ['arrivalRate'] });
     }
     for (const [index, tier] of spec.tiers.entries()) {
-      if (tier.serviceDemand === undefined && !tier.cpuUsage && !spec.metrics?.cpuUsage) {
+      if (tier.serviceDemand === undefined && !tier.cpuUsage && !metricsOf(spec, tier)?.cpuUsage) {
         context.addIssue({ code: 'custom', message: NEEDS_DEMAND.message, path: ['tiers', index, 'serviceDemand'] });
       }
     }

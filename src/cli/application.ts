@@ -1,5 +1,6 @@
 /** What the offline commands must know of an application, which the operator would measure or read from the cluster. */
 import { formatDuration, parseDuration, type Seconds } from '../api/duration.js';
+import { metricsOf } from '../api/metrics.js';
 import { burstsFromTemplate, type Spec } from '../api/spec.js';
 import type { TierStatus } from '../api/status.js';
 import type { Tier } from '../api/tier.js';
@@ -69,7 +70,7 @@ export function applicationOf({ resource, source }: Manifest): Application {
 /** Has a key for each figure that the operator finds for itself, with its value if the status has a usable one. */
 function liveFigures(spec: Spec, tier: Tier, status: TierStatus | undefined): { [F in Figure]?: number | undefined } {
   const { podResources } = spec;
-  const learnsDemand = tier.cpuUsage !== undefined || spec.metrics?.cpuUsage === true;
+  const learnsDemand = tier.cpuUsage !== undefined || metricsOf(spec, tier)?.cpuUsage === true;
   const priced = (podResources?.pricePerCore ?? podResources?.pricePerGiB) !== undefined;
   return {
     ...(learnsDemand && { serviceDemand: positive(parseDuration(status?.serviceDemand ?? '')) }),

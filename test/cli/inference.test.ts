@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { specSchema } from '../../src/api/spec.js';
@@ -223,6 +224,21 @@ describe('check', () => {
     expect(faults(tiers.with(1, { ...tiers[1], concurrency: 2 }), past)).toEqual([]);
   });
 
+  it("only warns of a demand that is mostly idle CPU, which does not bend init's graph either", () => {
+    const quiet = [
+      { name: 'web', calls: [{ tier: 'api' }] },
+      { name: 'api', waitTime: 0.004 },
+    ];
+    const past = observe(
+      quiet.map((tier) => ({ ...tier, serviceDemand: 0.001, idleCores: 0.05, readyReplicas: 1 })),
+      () => 2,
+      { minutes: 6 },
+    );
+    const { tiers } = init(past).spec;
+    expect(tiers[0].calls).toEqual([{ tier: 'api' }]);
+    expect(checkModel({ tiers }, past).map(({ level }) => level)).toEqual(['warning', 'warning', 'warning']);
+  });
+
   it('names calls that are written in turn but run at the same time', () => {
     const past = observe(RIDES, () => 4, { minutes: 6 });
     const calls = [{ tier: 'customer' }, { tier: 'driver' }, { tier: 'route', times: 10 }];
@@ -244,4 +260,59 @@ describe('check', () => {
       expect.objectContaining({ level: 'failure', subject: 'the model', cure: expect.stringContaining('waitTime') }),
     ]);
   });
+});
+
+it('any past, however short, still or full of holes, gives a valid manifest and a verdict', () => {
+  const level = fc.constantFrom(0.0001, 0.01, 1, 300);
+  const shape = fc.constantFrom('still', 'wave', 'holes', 'zeros', 'missing');
+  const column = fc.record({ level, shape });
+  const tier = fc.record({ rate: column, time: column, cpu: column, pods: fc.integer({ min: 1, max: 6 }) });
+  const property = fc.property(
+    fc.constantFrom(1, 2, 7, 30),
+    fc.array(tier, { minLength: 1, maxLength: 4 }),
+    fc.boolean(),
+    (points, drawn, allNamed) => {
+      const values = (one) =>
+        Array.from({ length: points }, (_, at) => {
+          const moving = 1 + 0.5 * Math.sin(at);
+          return (
+            one.level *
+            {
+              still: 1,
+              wave: moving,
+              holes: at % 3 === 1 ? NaN : moving,
+              zeros: at % 2 === 1 ? 0 : moving,
+              missing: NaN,
+            }[one.shape]
+          );
+        });
+      const tiers = drawn.map(({ rate, time, cpu, pods }, index) => ({
+        name: `t${index}`,
+        cores: 1,
+        rate: values({
+          level: Math.max(0.1, rate.level),
+          shape: index === 0 && rate.shape === 'missing' ? 'still' : rate.shape,
+        }),
+        time: values(time),
+        cpu: values({ ...cpu, level: Math.min(cpu.level, 3) }),
+        pods: Array(points).fill(pods),
+      }));
+      const past = {
+        window: 60,
+        length: 60 * points,
+        tiers,
+        slaTime: tiers[0].time,
+        errors: Array(points).fill(0),
+        uncounted: [],
+      };
+      const { spec, text } = init(past, {}, { allNamed });
+      const model = { tiers: spec.tiers.map((one) => ({ ...one, serviceDemand: one.serviceDemand ?? 0 })) };
+      const findings = checkModel(model, {
+        ...past,
+        tiers: spec.tiers.map(({ name }) => tiers.find((one) => one.name === name)),
+      });
+      expect(text + JSON.stringify(findings)).not.toMatch(/NaN|undefined|Infinity/);
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 60 });
 });

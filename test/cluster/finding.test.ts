@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { observe, wave } from '../cli/observed.js';
+import { manifest as resource } from '../support/builders.js';
 import { tierscale } from '../support/command.js';
 import { ControlPlane } from './harness/control-plane.js';
 import { autoscaler, workload } from './harness/objects.js';
@@ -228,4 +229,13 @@ it('init needs only six minutes of span metrics, with nothing that names a calle
   ]);
   expect(await check('rides', manifest)).toEqual([0]);
   expect(parse((await run('rides', ['init', 'frontend', '--only'])).stdout).spec.tiers).toHaveLength(1);
+});
+
+it("the API server takes tiers that each have their own preset, unless one's demand cannot be learned", async () => {
+  const withTier = (metrics) =>
+    resource({ sla: { responseTime: '1s' }, mode: 'Recommend', tiers: [{ name: 'web', metrics }] }, { name: 'own' });
+  await plane.apply('rides', withTier({ preset: 'Prometheus' }));
+  await expect(plane.apply('rides', withTier({ preset: 'Prometheus', cpuUsage: false }))).rejects.toThrow(
+    'needs a serviceDemand',
+  );
 });

@@ -47,6 +47,21 @@ describe('the queries of a resource', () => {
     expect(queries.tiers[1]!.responseTime).toMatch(/_sum\{destination_workload="app".*_count\{/);
   });
 
+  it("lay a tier's settings over the resource's, which may have none", () => {
+    const tiers = [
+      { name: 'web' },
+      { name: 'app', metrics: { preset: 'Micrometer', cpuUsage: false }, serviceDemand: '1ms' },
+    ];
+    expect(istio({ tiers }, { window: '2m' }).tiers[1]).toMatchObject({
+      arrivalRate: expect.stringMatching(/http_server_requests.*\[2m\]/),
+      cpuUsage: undefined,
+    });
+    expect(istio({ metrics: undefined, tiers: [{ name: 'web', metrics: { preset: 'Istio' } }] }).tiers).toEqual([
+      istio().tiers[0],
+    ]);
+    expect(() => istio({ tiers: [{ name: 'web', metrics: { cpuUsage: false } }] })).toThrow('needs a serviceDemand');
+  });
+
   it('leave out CPU usage and response time when these are turned off', () => {
     const queries = istio({}, { cpuUsage: false, observedResponseTime: false });
     expect([queries.responseTime, ...queries.tiers.map((tier) => tier.cpuUsage)]).toEqual(Array(4).fill(undefined));

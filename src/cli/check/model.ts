@@ -1,12 +1,12 @@
 /** Compares a manifest's model with the recent past, tier by tier, and names the field that is likely to be wrong. */
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import { hasCalls } from '../../solver/graph/calls.js';
-import { demandOf } from '../inference/demand.js';
+import { demandOf, mayBeIdle, sureDemand } from '../inference/demand.js';
 import { gapsOf, type Gap } from '../inference/gaps.js';
 import { inferGraph, visitsAmong } from '../inference/graph.js';
 import { findPools } from '../inference/pools.js';
 import { changed, middle, Replay, type Model } from '../inference/replay.js';
-import { known, mean, median, quantile, ratio } from '../inference/statistics.js';
+import { known, mean, median, quantile } from '../inference/statistics.js';
 import { only, ordinaryPoints, swampedTime, type Trace } from '../inference/trace.js';
 import type { Finding } from './finding.js';
 
@@ -19,8 +19,7 @@ const MATTERS = { warning: 0.1, failure: 0.15 };
 /** The busiest fifth of the past is compared by itself, if there is enough of it. */
 const BUSY = { share: 0.8, points: 3, overUsual: 1.1 };
 
-/** A pod that uses less may be mostly idle, so that its CPU says little of the demand. */
-const IDLE_CORES = 0.2;
+const IDLE_CURE = 'the demand may be mostly idle CPU; lower it, or let the operator learn it as the load varies';
 
 type Level = Finding['level'];
 
@@ -74,6 +73,16 @@ export function checkModel(typed: Model, past: Trace): Finding[] {
       );
   }
 
+  // A demand that was measured with idle CPU in it makes the model too slow, through no fault of the manifest's.
+  const idle = trace.tiers
+    .filter((tier) => demandOf(tier) && sureDemand(tier) === undefined)
+    .map(({ name }) => `tier ${name}'s serviceDemand`)
+    .filter((subject) => !demands.findings.some((finding) => finding.subject === subject));
+  const excused = findings.filter(({ subject }) => idle.includes(subject));
+  for (const finding of excused) Object.assign(finding, { level: 'warning', cure: IDLE_CURE });
+  if (excused.length > 0 && overall.level === 'failure' && overall.modelled > overall.observed)
+    overall.level = 'warning';
+
   const worst =
     atPeak?.level === 'failure' && atPeak.observed > atPeak.modelled && overall.level !== 'failure' ? atPeak : overall;
   const compared = `gives ${formatDuration(worst.modelled)} where ${formatDuration(worst.observed)} was observed`;
@@ -105,7 +114,7 @@ function checkDemands(typed: Model, trace: Trace, request: Seconds): { model: Mo
     const { name, serviceDemand: given, visits = 1, cores = 1 } = tier;
     const { serviceDemand: measured, idleCores } = demand;
     if (given > 0 && Math.max(given / measured, measured / given) <= FACTOR.warning) return tier;
-    const maybeIdle = idleCores === undefined && measured > given && ratio(seen.cpu, seen.pods) < IDLE_CORES;
+    const maybeIdle = measured > given && mayBeIdle(seen, demand);
     const difference = Math.abs(measured - given);
     const share = Math.max(
       (visits * difference) / request || 0,
@@ -168,9 +177,7 @@ function withMoreCalls(model: Model, index: number, factor: number): Model {
 }
 
 function withInferredCalls(model: Model, trace: Trace): Model {
-  const { calls } = inferGraph(
-    trace.tiers.map((tier, index) => ({ ...tier, serviceDemand: model.tiers[index]!.serviceDemand })),
-  );
+  const { calls } = inferGraph(trace.tiers.map((tier) => ({ ...tier, serviceDemand: sureDemand(tier) })));
   return { ...model, tiers: model.tiers.map((tier, index) => ({ ...tier, calls: calls[index] })) };
 }
 

@@ -15,6 +15,19 @@ const ENOUGH = { points: 5, variation: 0.08, correlation: 0.8 };
 /** Idle CPU below this share of all usage is not worth telling apart. */
 const NEGLIGIBLE = 0.02;
 
+const IDLE_CORES = 0.2;
+
+/** Whether a pod uses so little CPU that most of it may be idle, and the demand far too high. */
+export function mayBeIdle(tier: TierTrace, { idleCores }: Demand): boolean {
+  return idleCores === undefined && ratio(tier.cpu, tier.pods) < IDLE_CORES;
+}
+
+/** The demand, unless it may be mostly idle CPU. */
+export function sureDemand(tier: TierTrace): Seconds | undefined {
+  const demand = demandOf(tier);
+  return demand && !mayBeIdle(tier, demand) ? demand.serviceDemand : undefined;
+}
+
 /** Undefined with no CPU usage or no calls. */
 export function demandOf(tier: TierTrace): Demand | undefined {
   const whole = ratio(tier.cpu, tier.rate);

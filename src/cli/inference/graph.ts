@@ -66,7 +66,9 @@ export function inferGraph(nodes: readonly Node[]): Graph {
       const odd =
         (caller > 0 ? (SURPRISE.nested + SURPRISE.nestedEachPoint * setting.points) * guessed.length : 0) +
         SURPRISE.brokenTimes * guessed.filter(({ times }) => !isWhole(times)).length +
-        (made > 1.25 * (nodes[caller]!.outgoing ?? Infinity) ? SURPRISE.uncounted : 0);
+        (made > 1.25 * (nodes[caller]!.outgoing ?? Infinity) || (!timed && caller > 0 && guessed.length > 0)
+          ? SURPRISE.uncounted
+          : 0);
       arranged.set(key, { manners, surprise: surprise + odd });
     }
     return arranged.get(key)!;
@@ -157,7 +159,7 @@ function prepare(nodes: readonly Node[]): { timings: Timing[]; setting: Setting 
   );
   const at = (values: number[]): number[] => chosen.map((block) => values[block]!);
   const timings = nodes.map(({ time, serviceDemand = 0 }): Timing => {
-    const usual = mean(time) || serviceDemand;
+    const usual = mean(time) || 0;
     return {
       time: at(inBlocks(time, size)).map((one) => (Number.isFinite(one) ? one : usual)),
       cpuTime: Math.min(serviceDemand, usual),

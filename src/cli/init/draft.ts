@@ -141,7 +141,7 @@ function modelLines(proposed: ProposedTier, inTurn: boolean, { uncounted }: Past
       `      waitTime: ${formatDuration(waitTime)} # measured: a call usually takes ${formatDuration(median(time))}, less ${rest}`,
     concurrency !== undefined
       ? `      concurrency: ${concurrency} # ${poolOrigin(proposed)}${counted}`
-      : !inTurn && known(time).length > 0 && `      # concurrency: ${noPool(proposed)}`,
+      : !inTurn && known(inFlightOf(tier.trace)).length > 0 && `      # concurrency: ${noPool(proposed)}`,
     visits !== 1 && `      visits: ${visits} # calls for each user request, taken to be made one after another`,
     calls.length > 0 &&
       `      calls: # ${callsKnown ? 'measured; which run at the same time is inferred from their times' : 'the numbers are measured; who calls whom, and which at the same time, is inferred from their times'}`,

@@ -1,7 +1,7 @@
 /** Which workloads belong to the application that starts at an entry point. */
 import type { Seconds } from '../../api/duration.js';
 import { OUTSIDE, type Tally } from '../../prometheus/discovery/callers.js';
-import { demandOf } from '../inference/demand.js';
+import { sureDemand } from '../inference/demand.js';
 import { follows, isCallerOf } from '../inference/follows.js';
 import type { Node } from '../inference/graph.js';
 import { mean } from '../inference/statistics.js';
@@ -57,7 +57,7 @@ export function membersOf(entry: Surveyed, all: readonly Surveyed[], window: Sec
 }
 
 export function nodeOf({ tier: { trace, outgoing }, callers }: Member): Node {
-  return { ...trace, serviceDemand: demandOf(trace)?.serviceDemand, callers, outgoing: outgoing?.all };
+  return { ...trace, serviceDemand: sureDemand(trace), callers, outgoing: outgoing?.all };
 }
 
 /** The share of a tier's calls that come from beyond the namespace, if its callers are known. */

@@ -55,6 +55,7 @@ const SUGGESTED_SLA = { overUsual: 1.25, overWorst: 1.05, overLowest: 1.1, overC
 /** More replicas than two, which availability asks for, using less than this share of their CPU, have another reason. */
 const UNEXPLAINED = { replicas: 3, utilisation: 0.15 };
 
+const SHORTEST_SLA: Seconds = 1e-3;
 const MOST_BURST = 16;
 
 export function propose({ past, tiers: all }: Survey, givens: Givens): Proposal {
@@ -171,13 +172,14 @@ function suggestSla(model: Model, trace: Trace): Seconds {
   const lowest = (tiers: readonly Figures[]): Seconds =>
     lowestTime({ ...model, tiers: tiers.map((tier) => ({ ...tier, arrivalRate: 0 })) });
   const cpuOnly = lowest(model.tiers.map((tier) => ({ ...tier, waitTime: 0 })));
-  if (known(trace.slaTime).length === 0) return SUGGESTED_SLA.unobserved * cpuOnly || 1;
+  if (known(trace.slaTime).length === 0)
+    return cpuOnly > 0 ? Math.max(SUGGESTED_SLA.unobserved * cpuOnly, SHORTEST_SLA) : 1;
   const time = Math.max(
     SUGGESTED_SLA.overUsual * median(trace.slaTime),
     SUGGESTED_SLA.overWorst * quantile(trace.slaTime, 0.99),
     SUGGESTED_SLA.overLowest * lowest(model.tiers),
     SUGGESTED_SLA.overCpu * cpuOnly,
-    1e-3,
+    SHORTEST_SLA,
   );
   const unit = 10 ** (Math.floor(Math.log10(time)) - 1);
   return Math.ceil(time / unit - 1e-6) * unit;

@@ -1,6 +1,7 @@
 /** Measures running workloads through Prometheus. Its functions reject with a SourceFault. */
 import pLimit from 'p-limit';
 import type { Seconds } from '../../api/duration.js';
+import { DEFAULT_METRICS } from '../../api/metrics.js';
 import { PRESETS } from '../../api/names.js';
 import type { Preset } from '../../api/spec.js';
 import type { Listed } from '../../kube/inventory.js';
@@ -10,7 +11,7 @@ import { Explorer, valueOf } from '../../prometheus/discovery/explorer.js';
 import { findRequests } from '../../prometheus/discovery/requests.js';
 import type { CpuMeter, RequestMeters } from '../../prometheus/presets/meters.js';
 import { cpuUsage, RequestQueries } from '../../prometheus/presets/preset.js';
-import { DEFAULT_SETTINGS, type Subject } from '../../prometheus/presets/settings.js';
+import type { Subject } from '../../prometheus/presets/settings.js';
 import type { MetricsSource } from '../../prometheus/reading.js';
 import type { TierTrace } from '../inference/trace.js';
 import { ageOf, readPast, type Past } from '../past.js';
@@ -85,7 +86,7 @@ export class Surveyor {
   }
 
   async #meterOne(listed: Listed, all: readonly Listed[], presets: readonly Preset[]): Promise<Metered> {
-    const { namespace, window = DEFAULT_SETTINGS.window } = this.#request;
+    const { namespace, window = DEFAULT_METRICS.window } = this.#request;
     const { ref, aliases = [] } = listed;
     const others = all.filter((other) => other !== listed);
     const name = others.some((other) => other.ref.name === ref.name)
@@ -99,7 +100,7 @@ export class Surveyor {
       ...own.flatMap((metricsName) =>
         presets.filter((preset) => SELF_NAMED.includes(preset)).map((preset) => ({ preset, metricsName })),
       ),
-    ].map((settings): Subject => ({ ...DEFAULT_SETTINGS, namespace, targetRef: ref, window, ...settings }));
+    ].map((settings): Subject => ({ ...DEFAULT_METRICS, namespace, targetRef: ref, window, ...settings }));
 
     let best: Metered = { ...listed, name, subject: subjects[0]!, requests: undefined, tcpOnly: false };
     for (const subject of subjects) {
@@ -128,7 +129,7 @@ export class Surveyor {
     if (age === undefined) return undefined;
     const interval = entry.requests!.sampling!.interval;
     const wanted =
-      this.#request.window ?? Math.ceil(Math.min(DEFAULT_SETTINGS.window, Math.max(4 * interval, age / WANTED_POINTS)));
+      this.#request.window ?? Math.ceil(Math.min(DEFAULT_METRICS.window, Math.max(4 * interval, age / WANTED_POINTS)));
 
     const cpus: (CpuMeter | undefined)[] = await pLimit(AT_ONCE).map(
       metered,

@@ -1,11 +1,12 @@
 /** Remembers where each of a resource's tiers has its series, so that they are not searched for at every interval. */
 import pLimit from 'p-limit';
 import type { Seconds } from '../../api/duration.js';
+import { DEFAULT_METRICS } from '../../api/metrics.js';
 import type { Spec } from '../../api/spec.js';
 import type { Tier } from '../../api/tier.js';
 import type { CpuMeter, Meters, RequestMeters } from '../presets/meters.js';
 import type { Sampling } from '../presets/rates.js';
-import { DEFAULT_SETTINGS, subjectOf } from '../presets/settings.js';
+import { subjectOf } from '../presets/settings.js';
 import { queriesFor, type Queries, type Remark } from '../queries.js';
 import { fault, type Fault, type MetricsSource } from '../reading.js';
 import { findCpu } from './cpu.js';
@@ -152,7 +153,7 @@ export class Catalog {
       arrivalRate: revised(queries.arrivalRate),
       tiers: queries.tiers.map((tier) => ({ ...tier, arrivalRate: revised(tier.arrivalRate) })),
       // The other hand-written queries are taken to be over a minute.
-      window: Math.max(queries.window ?? DEFAULT_SETTINGS.window, ...all.map(({ window }) => window)),
+      window: Math.max(queries.window ?? DEFAULT_METRICS.window, ...all.map(({ window }) => window)),
       lag: Math.max(queries.lag ?? 0, ...all.map(({ lag }) => lag)),
       remarks: new Map([...(queries.remarks ?? []), ...all.map((one): [string, Remark] => [one.query, one])]),
     };
