@@ -19,13 +19,14 @@ const REVISION = process.argv[2] ?? '5d4fa0a';
 
 type Solve = (problem: Problem) => unknown;
 
-/** The least of several runs, which leaves out what other programs took. */
-function timeOf(work: () => unknown, runs: number): Seconds {
-  return Math.min(...Array.from({ length: runs }, () => secondsFor(work)));
+/** Each problem's least time over several rounds, which leaves out what other programs and the compiler took. */
+function timesOf(problems: Problem[]): Seconds[] {
+  const rounds = Array.from({ length: 7 }, () => problems.map((problem) => secondsFor(() => solve(problem))));
+  return problems.map((_, index) => Math.min(...rounds.map((round) => round[index]!)));
 }
 
 function row(title: string, rate: number, problems: Problem[]): string[] {
-  const times = problems.map((problem) => timeOf(() => solve(problem), 7));
+  const times = timesOf(problems);
   const gaps = problems.map((problem) => solve(problem)).map(({ cost, lowerBound }) => cost / lowerBound - 1);
   return [
     title,
