@@ -3,7 +3,7 @@ import type { Seconds } from '../../api/duration.js';
 import type { Call } from '../../solver/types.js';
 import { blockSize } from './follows.js';
 import { arrange, widthOf, type Arrangement, type Callee, type Manner, type Setting, type Timing } from './stages.js';
-import { fitLine, inBlocks, known, mean, ratio, spread, variation } from './statistics.js';
+import { inBlocks, known, mean, ratio, spread, sum, variation } from './statistics.js';
 import type { TierTrace } from './trace.js';
 
 export interface Node extends TierTrace {
@@ -167,18 +167,41 @@ function prepare(nodes: readonly Node[]): { timings: Timing[]; setting: Setting 
   });
 
   const load = at(blocks);
-  const removed = (values: number[], trend: number[]): number[] => {
-    const { slope, intercept } = fitLine(trend, values);
-    return values.map((value, index) => value - intercept - slope * trend[index]!);
-  };
-  const curve = removed(
-    load.map((calls) => calls ** 2),
-    load,
+  const line = centred(load);
+  const curve = centred(
+    removed(
+      line.map((calls) => calls ** 2),
+      line,
+    ),
   );
   const trends =
-    variation(load) > 0.02 && load.length >= 8 ? [load, curve].filter((trend) => Math.max(...trend) > 1e-6) : [];
+    variation(load) > 0.02 && load.length >= 8 ? [line, curve].filter((trend) => Math.max(...trend) > 1e-6) : [];
   const points = Math.max(0, Math.min(MOST_INDEPENDENT, load.length - 2 - trends.length));
-  return { timings, setting: { points, withoutLoad: (values) => trends.reduce(removed, values) } };
+  return {
+    timings,
+    setting: {
+      points,
+      unexplained: (values) => trends.reduce(lessTrend(values), squares(centred(values))) / values.length,
+    },
+  };
+}
+
+const dot = (one: number[], other: number[]): number => one.reduce((total, value, at) => total + value * other[at]!, 0);
+const squares = (values: number[]): number => dot(values, values);
+
+function centred(values: number[]): number[] {
+  const centre = sum(values) / values.length;
+  return values.map((value) => value - centre);
+}
+
+function removed(values: number[], trend: number[]): number[] {
+  const slope = dot(values, trend) / squares(trend);
+  return values.map((value, at) => value - slope * trend[at]!);
+}
+
+/** The trends are centred and at right angles, so each takes its own part out of a sum of squares. */
+function lessTrend(values: number[]): (left: number, trend: number[]) => number {
+  return (left, trend) => Math.max(0, left - dot(values, trend) ** 2 / squares(trend));
 }
 
 /** The calls with a tier taken out: its time stays in its callers', and what it called, they now call. */

@@ -1,6 +1,6 @@
 /** How one tier makes its calls: in turn, at the same time, or without waiting. */
 import type { Seconds } from '../../api/duration.js';
-import { mean, variance } from './statistics.js';
+import { mean, sum } from './statistics.js';
 
 /** A tier's time at each point, with no holes. */
 export interface Timing {
@@ -24,8 +24,8 @@ export interface Arrangement {
 }
 
 export interface Setting {
-  /** Takes out of a series what the load explains, since all times rise with it. */
-  withoutLoad(values: number[]): number[];
+  /** The variance of a series, less what the load explains, since all times rise with it. */
+  unexplained(values: number[]): number;
   /** The independent points that the times amount to. */
   points: number;
 }
@@ -65,13 +65,18 @@ function waitFor(
   timeOf: (callee: Callee) => Seconds,
   least: boolean,
 ): Seconds {
-  let [inTurn, longest, cubes] = [0, 0, 0];
-  for (const [index, callee] of callees.entries()) {
+  let inTurn = 0;
+  let longest = 0;
+  let cubes = 0;
+  for (let index = 0; index < callees.length; index++) {
+    const callee = callees[index]!;
     const manner = manners[index]!;
     const time = callee.times * timeOf(callee);
     if (manner === 'inTurn') inTurn += time;
-    else if (manner === 'parallel') [longest, cubes] = [Math.max(longest, time), cubes + time ** 3];
-    else if (manner !== 'async') {
+    else if (manner === 'parallel') {
+      longest = Math.max(longest, time);
+      cubes += time * time * time;
+    } else if (manner !== 'async') {
       const width = widthOf(callee.times, manner);
       inTurn += (time / width) * (least ? 1 : 1 + (0.2 * Math.log(width)) / Math.sqrt(manner));
     }
@@ -93,16 +98,17 @@ function surpriseOf(
   if (parallel === 1) return Infinity;
   const whole = means.get(caller)!;
   const own = caller.time.map((time, at) => time - waitFor(callees, manners, (callee) => callee.time[at]!, false));
+  const ownMean = sum(own) / own.length;
   const excess = (waitFor(callees, manners, (callee) => means.get(callee)!, true) + caller.cpuTime / 2) / whole - 1;
   return (
-    (setting.points / 2) * Math.log(variance(setting.withoutLoad(own)) / whole ** 2 + RESOLUTION ** 2) +
+    (setting.points / 2) * Math.log(setting.unexplained(own) / whole ** 2 + RESOLUTION ** 2) +
     Math.max(0, parallel - 1) * cost(SURPRISE.parallel) +
     count((manner) => typeof manner === 'number') * cost(SURPRISE.fanOut) +
     count((manner) => manner === 'async') * cost(SURPRISE.async) +
     (excess > TOLERANCE ? cost(SURPRISE.impossible) + 50 * excess : 0) +
-    (mean(own) < caller.cpuTime - TOLERANCE * whole ? cost(SURPRISE.tight) : 0) +
+    (ownMean < caller.cpuTime - TOLERANCE * whole ? cost(SURPRISE.tight) : 0) +
     // Of two that fit, the one that explains more of the time is likelier.
-    (manners.some((manner) => manner !== 'inTurn') ? Math.abs(mean(own)) / whole : 0)
+    (manners.some((manner) => manner !== 'inTurn') ? Math.abs(ownMean) / whole : 0)
   );
 }
 
