@@ -11,12 +11,12 @@ import { lowest, standingAt, type Level } from '../policy/1-judge/level.js';
 import { LEAST_WATCH } from '../policy/1-judge/signs.js';
 import { bounded } from '../policy/2-estimate/calibration.js';
 import { newFilter } from '../policy/2-estimate/demand.js';
-import { NO_ROOM } from '../policy/2-estimate/evidence.js';
-import type { Experiment } from '../policy/2-estimate/experiment.js';
+import { NO_ROOM } from '../policy/2-estimate/evidence/evidence.js';
+import type { Experiment } from '../policy/2-estimate/evidence/experiment.js';
 import { newRecord } from '../policy/2-estimate/latency.js';
 import { NO_POOLS, type LearnedPool } from '../policy/2-estimate/pools/pools.js';
-import { UNPROVEN, type Proof } from '../policy/2-estimate/proof.js';
-import { LONGEST_STEP } from '../policy/2-estimate/step.js';
+import { UNPROVEN, type Proof } from '../policy/2-estimate/evidence/proof.js';
+import { LONGEST_STEP } from '../policy/2-estimate/evidence/step.js';
 import type { Learned } from '../policy/memory.js';
 
 export function rounded(value: number | undefined): number | undefined {

@@ -9,8 +9,8 @@ import { allocate, overdue } from './4-solve/allocate.js';
 import { missedSla } from './4-solve/miss.js';
 import { Sizer } from './4-solve/sizer.js';
 import { standingsOf } from './4-solve/standing.js';
-import { boundsFrom, within, type Situation } from './5-guard/guard.js';
-import { EVIDENCE_GUARDS, LIMIT_GUARDS } from './5-guard/guards.js';
+import type { Situation } from './5-guard/guard.js';
+import { boundsFor, forbidsShrinking } from './5-guard/guards.js';
 import { stabilise } from './6-stabilise/stabilise.js';
 import { decisionOf } from './7-explain/decision.js';
 import { withHistory } from './history.js';
@@ -35,8 +35,9 @@ export function decide(
 
   const standings = standingsOf(spec, observation, application, rates, before.tiers, now);
   const situation: Situation = { spec, observation, judgement, estimate: application, forecast: rates, standings, now };
-  const floors = standings.map((_, index) => boundsFrom(EVIDENCE_GUARDS, situation, index));
-  const mayShrink = standings.some(({ current }, index) => within(floors[index]!, 0) < current);
+  const bounds = standings.map((_, index) => boundsFor(situation, index));
+  // If no tier may shrink, the solver looks only upwards.
+  const mayShrink = standings.some(({ current }, index) => !forbidsShrinking(bounds[index]!, current));
   const pinned = standings.map(({ lacks, current }) => lacks && current);
   const sizer = new Sizer(spec, application, rates.tiers, pinned, before.solved);
   const allocation = allocate(
@@ -48,7 +49,6 @@ export function decide(
     now,
   );
 
-  const bounds = floors.map((own, index) => own.concat(boundsFrom(LIMIT_GUARDS, situation, index)));
   const steps = stabilise(situation, sizer, allocation.counts, bounds);
 
   const { time } = judgement.reading;

@@ -3,8 +3,8 @@ import type { Seconds } from '../api/duration.js';
 import type { Spec } from '../api/spec.js';
 import { blankJudge, judge } from './1-judge/judge.js';
 import { demandsOf } from './2-estimate/estimate.js';
-import { NO_EVIDENCE, NO_ROOM, weigh, type Evidence } from './2-estimate/evidence.js';
-import { UNPROVEN } from './2-estimate/proof.js';
+import { NO_EVIDENCE, NO_ROOM, weigh, type Evidence } from './2-estimate/evidence/evidence.js';
+import { UNPROVEN } from './2-estimate/evidence/proof.js';
 import type { Memory } from './memory.js';
 import type { Observation, PastSample } from './types.js';
 

@@ -7,7 +7,3 @@ export function figure(value: number): number {
 export function percentage(share: number): string {
   return `${Number((100 * share).toPrecision(2))}%`;
 }
-
-export function replicas(count: number): string {
-  return count === 1 ? '1 replica' : `${count} replicas`;
-}

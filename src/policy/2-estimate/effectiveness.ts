@@ -2,7 +2,7 @@
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import type { Judgement } from '../1-judge/judge.js';
 import type { Decision } from '../types.js';
-import type { Experiment } from './experiment.js';
+import type { Experiment } from './evidence/experiment.js';
 
 /** Factors between the observed time and the model's. */
 const FIT = { matches: 1.15, farOff: 2 };

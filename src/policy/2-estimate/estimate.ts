@@ -18,8 +18,8 @@ import {
 } from './corrected-model.js';
 import type { DemandFilter } from './demand.js';
 import { effectivenessOf } from './effectiveness.js';
-import { agree, weigh, type Evidence } from './evidence.js';
-import type { Experiment } from './experiment.js';
+import { agree, weigh, type Evidence } from './evidence/evidence.js';
+import type { Experiment } from './evidence/experiment.js';
 import { newRecord, observeLatency, type LatencyRecord } from './latency.js';
 import { learnPools, type LearnedPool, type PoolMemory } from './pools/pools.js';
 import { filterAfter } from './tiers.js';

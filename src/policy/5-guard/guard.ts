@@ -31,15 +31,6 @@ export interface Bound {
 /** Gives a floor or a ceiling for the tier at `index`, or nothing. */
 export type Guard = (situation: Situation, index: number) => Bound | undefined;
 
-export function boundsFrom(guards: readonly Guard[], situation: Situation, index: number): Bound[] {
-  const bounds = [];
-  for (const guard of guards) {
-    const bound = guard(situation, index);
-    if (bound) bounds.push(bound);
-  }
-  return bounds;
-}
-
 /** Where two bounds conflict, the later wins. */
 export function within(bounds: readonly Bound[], count: number): number {
   return bounds.reduce((kept, { floor = 0, ceiling = Infinity }) => Math.min(Math.max(kept, floor), ceiling), count);

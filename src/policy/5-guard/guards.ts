@@ -2,7 +2,7 @@
 import { bounds } from './bounds.js';
 import { experiment } from './experiment.js';
 import { fallback } from './fallback.js';
-import type { Guard } from './guard.js';
+import type { Bound, Guard, Situation } from './guard.js';
 import { incident } from './incident.js';
 import { missingData } from './missing-data.js';
 import { newPods } from './new-pods.js';
@@ -12,8 +12,32 @@ import { rateLimit } from './rate-limit.js';
 import { scaledToZero } from './scaled-to-zero.js';
 import { undo } from './undo.js';
 
-/** Floors from what has been seen, or has not. If they keep every tier where it is, the solver looks only upwards. */
-export const EVIDENCE_GUARDS: readonly Guard[] = [provenLoad, incident, undo, experiment, missingData];
+const GUARDS: readonly Guard[] = [
+  newPods,
+  // The evidence, or the lack of it.
+  provenLoad,
+  incident,
+  undo,
+  experiment,
+  missingData,
+  plausibleGrowth,
+  // The user's own settings outrank it.
+  rateLimit,
+  fallback,
+  bounds,
+  scaledToZero,
+];
 
-/** Limits on change, and the user's own settings, which outrank the evidence. */
-export const LIMIT_GUARDS: readonly Guard[] = [plausibleGrowth, rateLimit, newPods, fallback, bounds, scaledToZero];
+export function boundsFor(situation: Situation, index: number): Bound[] {
+  const found = [];
+  for (const guard of GUARDS) {
+    const bound = guard(situation, index);
+    if (bound) found.push(bound);
+  }
+  return found;
+}
+
+/** Whether a tier must keep its count, and is not just being slowed on its way down. */
+export function forbidsShrinking(all: readonly Bound[], current: number): boolean {
+  return all.some(({ heldBy, floor = 0 }) => floor >= current && heldBy !== 'ScaleDownDelay' && heldBy !== 'RateLimit');
+}

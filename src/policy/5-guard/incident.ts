@@ -1,5 +1,4 @@
 import { healthyCount } from '../1-judge/health.js';
-import { replicas } from '../words.js';
 import type { Bound, Situation } from './guard.js';
 
 /** In an incident nothing shrinks, but for what an experiment added in vain, and what had just shrunk goes back. */
@@ -12,7 +11,7 @@ export function incident({ spec, judgement, estimate, standings }: Situation, in
   const kept = experiment?.stage === 'Futile' ? Math.min(current, experiment.from[index]!) : current;
   const why = (): string => {
     const state = signs.length > 0 ? present.message : `${present.message} until a moment ago`;
-    return `${state}, so ${healthy >= kept ? `the last healthy count, ${replicas(healthy)}, is kept` : 'nothing is scaled down'}`;
+    return `${state}, so ${healthy >= kept ? `its last healthy count is kept` : 'nothing is scaled down'}`;
   };
   const { window, lag } = judgement.reading;
   const until =

@@ -1,4 +1,4 @@
-import { LONGEST_STEP } from '../2-estimate/step.js';
+import { LONGEST_STEP } from '../2-estimate/evidence/step.js';
 import { figure, percentage } from '../words.js';
 import type { Bound, Situation } from './guard.js';
 
@@ -44,7 +44,8 @@ export function provenLoad({ judgement, estimate, forecast, standings }: Situati
   const why = (): string => {
     const beyond =
       step > 0.005 ? `may go ${percentage(step)} beyond that in one step` : 'is too near the SLA to go further';
-    return `a replica has been seen healthy at up to ${figure(load)} calls a second, and ${beyond}`;
+    const needs = floor > replicas ? `${figure(Math.max(expected, measured))} calls a second need more, since ` : '';
+    return `${needs}a replica has been seen healthy at up to ${figure(load)} calls a second, and ${beyond}`;
   };
   return { heldBy: 'ProvenLoad', floor, why };
 }

@@ -66,7 +66,8 @@ function solversHold({ situation, sizer, allocation, desired }: Outcome, index: 
     const limited = optimum.reason === 'SLAUnreachable' || optimum.neededReplicas[index]! > count;
     return limited ? { heldBy: 'MaxReplicas', why: () => `maxReplicas is ${maxReplicas}` } : undefined;
   }
-  if (count === 1 || !sizer.meets('planned', desired.with(index, count - 1))) return undefined;
+  if (count === 1 || count < optimum.replicas[index]! || !sizer.meets('planned', desired.with(index, count - 1)))
+    return undefined;
   return count === minReplicas ? { heldBy: 'MinReplicas', why: () => `minReplicas is ${minReplicas}` } : RECENT_PEAK;
 }
 

@@ -2,11 +2,11 @@
  * A response time far above the model's may come from a queue that the model does not know of, which replicas cure, or
  * from a slow dependency, which they do not. Only an experiment can tell: add some, see, and go on while it helps.
  */
-import type { Seconds } from '../../api/duration.js';
-import type { Spec } from '../../api/spec.js';
-import { healthyCount } from '../1-judge/health.js';
-import { FAR_OVER, type Judgement } from '../1-judge/judge.js';
-import type { Observation } from '../types.js';
+import type { Seconds } from '../../../api/duration.js';
+import type { Spec } from '../../../api/spec.js';
+import { healthyCount } from '../../1-judge/health.js';
+import { FAR_OVER, type Judgement } from '../../1-judge/judge.js';
+import type { Observation } from '../../types.js';
 import { suspectsIn } from './suspects.js';
 
 interface Harm {

@@ -1,9 +1,9 @@
 /** What each tier has shown that it can bear, in calls a second for each ready replica. */
-import type { Seconds } from '../../api/duration.js';
-import { usualCalls } from '../1-judge/health.js';
-import type { Judgement } from '../1-judge/judge.js';
-import { highest, slide, type Peaks } from '../peaks.js';
-import { smoothed } from '../smoothing.js';
+import type { Seconds } from '../../../api/duration.js';
+import { usualCalls } from '../../1-judge/health.js';
+import type { Judgement } from '../../1-judge/judge.js';
+import { highest, slide, type Peaks } from '../../peaks.js';
+import { smoothed } from '../../smoothing.js';
 import type { Trial } from './experiment.js';
 import { BLIND_STEP } from './step.js';
 

@@ -1,8 +1,8 @@
 /** Finds where a rise in the response time comes from. Each tier's observed time includes that of its callees. */
-import type { Seconds } from '../../api/duration.js';
-import type { Spec } from '../../api/spec.js';
-import { hasCalls } from '../../solver/graph/calls.js';
-import type { Reading } from '../1-judge/reading.js';
+import type { Seconds } from '../../../api/duration.js';
+import type { Spec } from '../../../api/spec.js';
+import { hasCalls } from '../../../solver/graph/calls.js';
+import type { Reading } from '../../1-judge/reading.js';
 
 /**
  * For each tier, how much its own time has risen for one user request: the rise in its time, less that in its callees'.

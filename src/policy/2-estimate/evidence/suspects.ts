@@ -1,9 +1,9 @@
 /** Which tiers more replicas might help, when users are suffering. */
-import type { Seconds } from '../../api/duration.js';
-import type { Spec } from '../../api/spec.js';
-import type { Judgement } from '../1-judge/judge.js';
-import { usualCalls } from '../1-judge/health.js';
-import { servingCpu } from '../1-judge/saturation.js';
+import type { Seconds } from '../../../api/duration.js';
+import type { Spec } from '../../../api/spec.js';
+import type { Judgement } from '../../1-judge/judge.js';
+import { usualCalls } from '../../1-judge/health.js';
+import { servingCpu } from '../../1-judge/saturation.js';
 import { blameFor, ownRises } from './blame.js';
 
 /** A tier is suspected of a rise in the time if it can account for this share. */

@@ -1,9 +1,9 @@
 /** Tells queues that the model does not know of from plain waiting, by how the time has grown since it was lowest. */
-import type { Seconds } from '../../api/duration.js';
-import type { Spec } from '../../api/spec.js';
-import type { Judgement } from '../1-judge/judge.js';
-import { USUAL_WINDOWS } from '../1-judge/level.js';
-import { smoothed } from '../smoothing.js';
+import type { Seconds } from '../../../api/duration.js';
+import type { Spec } from '../../../api/spec.js';
+import type { Judgement } from '../../1-judge/judge.js';
+import { USUAL_WINDOWS } from '../../1-judge/level.js';
+import { smoothed } from '../../smoothing.js';
 import { blameFor, ownRises } from './blame.js';
 
 interface TierState {

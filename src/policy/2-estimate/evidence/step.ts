@@ -1,5 +1,5 @@
 /** How far beyond its proven load a tier may be taken, given how the application is bearing the present one. */
-import type { Seconds } from '../../api/duration.js';
+import type { Seconds } from '../../../api/duration.js';
 
 /** The largest step, as a share of the proven load. */
 export const LONGEST_STEP = 0.2;

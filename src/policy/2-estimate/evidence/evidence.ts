@@ -1,8 +1,8 @@
 /** What the running application has shown about its limits, whatever the model says of them. */
-import type { Seconds } from '../../api/duration.js';
-import type { Spec } from '../../api/spec.js';
-import type { Judgement } from '../1-judge/judge.js';
-import type { Observation } from '../types.js';
+import type { Seconds } from '../../../api/duration.js';
+import type { Spec } from '../../../api/spec.js';
+import type { Judgement } from '../../1-judge/judge.js';
+import type { Observation } from '../../types.js';
 import { ownRises } from './blame.js';
 import { watchCalm, type Calm } from './calm.js';
 import { advance, type Experiment } from './experiment.js';
