@@ -29,20 +29,6 @@ spec:
         - name: Predicted
           type: string
           jsonPath: .status.predictedResponseTime
-        - name: Observed
-          type: string
-          jsonPath: .status.observedResponseTime
-        - name: SLAMet
-          type: string
-          jsonPath: .status.conditions[?(@.type=="SLAMet")].status
-        - name: Attainment
-          type: number
-          jsonPath: .status.attainment
-          priority: 1
-        - name: Incident
-          type: string
-          jsonPath: .status.incident.reason
-          priority: 1
         - name: Rate
           type: number
           jsonPath: .status.arrivalRate
@@ -66,6 +52,20 @@ spec:
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].reason
+        - name: Observed
+          type: string
+          jsonPath: .status.observedResponseTime
+        - name: SLAMet
+          type: string
+          jsonPath: .status.conditions[?(@.type=="SLAMet")].status
+        - name: Attainment
+          type: number
+          jsonPath: .status.attainment
+          priority: 1
+        - name: Incident
+          type: string
+          jsonPath: .status.incident.reason
+          priority: 1
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp

@@ -53,10 +53,6 @@ const COLUMNS = [
   { name: 'Mode', type: 'string', jsonPath: '.spec.mode' },
   { name: 'SLA', type: 'string', jsonPath: '.spec.sla.responseTime' },
   { name: 'Predicted', type: 'string', jsonPath: '.status.predictedResponseTime' },
-  { name: 'Observed', type: 'string', jsonPath: '.status.observedResponseTime' },
-  { name: 'SLAMet', type: 'string', jsonPath: '.status.conditions[?(@.type=="SLAMet")].status' },
-  { name: 'Attainment', type: 'number', jsonPath: '.status.attainment', priority: 1 },
-  { name: 'Incident', type: 'string', jsonPath: '.status.incident.reason', priority: 1 },
   { name: 'Rate', type: 'number', jsonPath: '.status.arrivalRate' },
   { name: 'Planned', type: 'number', jsonPath: '.status.plannedRate', priority: 1 },
   { name: 'Replicas', type: 'string', jsonPath: '.status.replicas' },
@@ -64,6 +60,10 @@ const COLUMNS = [
   { name: 'Lower bound', type: 'number', jsonPath: '.status.lowerBound', priority: 1 },
   { name: 'Ready', type: 'string', jsonPath: `${READY}.status` },
   { name: 'Reason', type: 'string', jsonPath: `${READY}.reason` },
+  { name: 'Observed', type: 'string', jsonPath: '.status.observedResponseTime' },
+  { name: 'SLAMet', type: 'string', jsonPath: '.status.conditions[?(@.type=="SLAMet")].status' },
+  { name: 'Attainment', type: 'number', jsonPath: '.status.attainment', priority: 1 },
+  { name: 'Incident', type: 'string', jsonPath: '.status.incident.reason', priority: 1 },
   { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },
 ];
 
