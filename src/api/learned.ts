@@ -51,7 +51,7 @@ export const tierMemorySchema = z.object({
   limitUntil: instant('When the limit lapses.').optional(),
   limitRelease: z.string().optional().describe('A hash of the pod template. The limit lapses when it changes.'),
   dayHighReplicas: count(
-    'The most replicas on which it has been healthy in the last day, to which an overload goes back.',
+    'The most replicas on which it has been healthy in the last day, to which an experiment goes back.',
   ),
   dayHighUntil: instant('When that is forgotten.').optional(),
   experimentFrom: count('The count to go back to if the experiment does not help.'),

@@ -37,7 +37,6 @@ export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
   const { health, incident } = judge;
   const { latency, evidence } = estimate;
   const { experiment, calm } = evidence;
-  const harm = experiment?.stage === 'Trying' ? experiment.before : { time: experiment?.time, requests: undefined };
   return {
     lastDecisionTime: instantOf(judge.time),
     attainment: rounded(attainment && shareMet(attainment)),
@@ -53,8 +52,8 @@ export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
     experiment: experiment && {
       stage: experiment.stage,
       since: formatInstant(experiment.since),
-      responseTime: durationOf(harm.time),
-      arrivalRate: rounded(harm.requests),
+      responseTime: durationOf(experiment.before.time),
+      arrivalRate: rounded(experiment.before.requests),
     },
     memory: unlessEmpty({
       // A level that has stood for only a moment must not come back as one that has stood for long.
@@ -211,20 +210,11 @@ function experimentIn({ experiment, tiers = [] }: Status): Experiment | undefine
   const since = parseInstant(experiment?.since);
   if (!experiment || since === undefined) return undefined;
   const from = tiers.map((tier) => tier.memory?.experimentFrom ?? tier.currentReplicas ?? 0);
-  const time = secondsIn(experiment.responseTime) ?? 0;
-  if (experiment.stage === 'Futile') return { stage: 'Futile', from, since, time };
+  const before = { time: secondsIn(experiment.responseTime) ?? 0, errors: 0, requests: experiment.arrivalRate ?? 0 };
+  if (experiment.stage === 'Futile') return { stage: 'Futile', from, since, before };
   const to = tiers.map((tier) => tier.memory?.experimentTo ?? 0);
   const bold = to.some((count, index) => count >= 2 * from[index]!);
-  return {
-    stage: 'Trying',
-    from,
-    to,
-    since,
-    bold,
-    borne: [],
-    readyAt: undefined,
-    before: { time, errors: 0, requests: experiment.arrivalRate ?? 0 },
-  };
+  return { stage: 'Trying', from, to, since, bold, borne: [], readyAt: undefined, before };
 }
 
 function attainmentIn({ memory = {} }: Status): Attainment | undefined {

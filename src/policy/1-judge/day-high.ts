@@ -1,4 +1,4 @@
-/** The most pods on which a tier has been healthy in the last day. An overload goes back to at least that many. */
+/** The most pods on which a tier has been healthy in the last day. An experiment goes back to at least that many. */
 import type { Seconds } from '../../api/duration.js';
 import type { RecentPods } from './pods.js';
 

@@ -107,8 +107,8 @@ export function forecast(
 function sourceOf(spec: Spec, tier: Tier | undefined): string {
   const query = (tier ?? spec).arrivalRate?.query;
   if (query !== undefined) return query;
-  const { metricsName, targetRef } = tier ?? spec.tiers[0]!;
-  return JSON.stringify([tier ? 'calls' : 'requests', metricsName ?? targetRef.name, spec.metrics]);
+  const { metricsName, targetRef, metrics } = tier ?? spec.tiers[0]!;
+  return JSON.stringify([tier ? 'calls' : 'requests', metricsName ?? targetRef.name, spec.metrics, metrics]);
 }
 
 /** Far above any real rate, and low enough that sums of squares stay finite. */

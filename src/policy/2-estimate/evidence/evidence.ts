@@ -86,7 +86,7 @@ export function weigh(
   );
   const ended = before.experiment;
   if (!incident && ended?.stage === 'Trying') {
-    proofs = proofs.map((proof, index) => afterCure(proof, ended, index));
+    proofs = proofs.map((proof, index) => afterCure(proof, ended, judgement, index));
   }
   if (judgement.kind === 'Healthy')
     return { ...proven(spec, observation, judgement, proofs, before, modelled, now), experiment, examined: false };

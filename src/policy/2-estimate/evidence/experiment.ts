@@ -34,19 +34,22 @@ export interface Futility {
   readonly stage: 'Futile';
   readonly from: readonly number[];
   readonly since: Seconds;
-  /** The response time that replicas did not cure. */
-  readonly time: Seconds;
+  /** How things stood with the replicas that did not help. */
+  readonly before: Harm;
 }
 
 export type Experiment = Trial | Futility;
 
-export const RETRY_AFTER: Seconds = 3600;
+/** After a futile experiment: as a rule, and while most requests fail. */
+const RETRY_AFTER = { usual: 3600, failing: 900 };
 /** Factors on a tier's ready pods. */
-const GROWTH = { careful: 1.2, helping: 1.4, bold: 2 };
+const GROWTH = { careful: 1.2, helping: 1.4, bold: 2, retries: 3 };
 /** A smaller change in the requests that are served could be noise. */
 const THROUGHPUT_CHANGE = 0.1;
 /** Likewise, a smaller factor on the usual time. */
 const SLOWER = 1.15;
+/** With this share of requests failing, clients that retry multiply the load. */
+const TIMING_OUT = 0.5;
 /** In start-up times. Pods that take longer are not waited for. */
 const PATIENCE = 10;
 
@@ -68,11 +71,13 @@ export function advance(context: Context): Experiment | undefined {
   const harm = harmOf(judgement);
 
   if (experiment?.stage !== 'Trying') {
-    const worse = !experiment || now - experiment.since >= RETRY_AFTER || harm.time > FAR_OVER * experiment.time;
+    const worse = !experiment || deservesRetry(experiment, harm, now);
     // A single slow reading passes through the window by itself.
     const wait = overloaded ? 0 : harm.time > FAR_OVER * spec.sla.responseTime ? reading.window / 2 : reading.window;
     if (!worse || now - incident.since < wait) return experiment;
-    return trial(context, 'first', overloaded ? GROWTH.bold : GROWTH.careful) ?? experiment;
+    const located =
+      harm.time > FAR_OVER * spec.sla.responseTime && reading.tiers.every(({ time }) => time !== undefined);
+    return trial(context, 'first', overloaded ? GROWTH.bold : located ? GROWTH.helping : GROWTH.careful) ?? experiment;
   }
 
   const { before, readyAt, from } = experiment;
@@ -93,14 +98,27 @@ export function advance(context: Context): Experiment | undefined {
   const waited = now - readyAt - reading.lag;
   // When every new pod is at once as full as the old ones, there is no need to wait out the window.
   const stillFull = servesMore && harm.time >= 0.8 * before.time && (overloaded || experiment.bold);
-  if (stillFull && waited >= reading.window / 2) return trial(context, 'again', GROWTH.bold) ?? experiment;
+  if (stillFull && waited >= reading.window / 2)
+    return trial(context, 'again', harm.errors > TIMING_OUT ? GROWTH.retries : GROWTH.bold) ?? experiment;
   if (waited < 1.5 * reading.window) return experiment;
   if (servesMore || eased(before, harm, spec.sla.responseTime)) {
     const farOver = harm.time > FAR_OVER * spec.sla.responseTime;
     return trial(context, 'again', farOver ? GROWTH.helping : GROWTH.careful) ?? experiment;
   }
   const others = trial(context, 'others', experiment.bold ? GROWTH.bold : GROWTH.careful, experiment);
-  return others ?? { stage: 'Futile', from, since: now, time: before.time };
+  return others ?? { stage: 'Futile', from, since: now, before: { ...harm, time: before.time } };
+}
+
+/** Fewer requests served once the replicas have been given back shows that they were of use after all. */
+function deservesRetry({ since, before }: Futility, harm: Harm, now: Seconds): boolean {
+  const failing = harm.errors > TIMING_OUT;
+  const servesFewer =
+    now - since < RETRY_AFTER.failing && harm.requests < (1 - 2 * THROUGHPUT_CHANGE) * before.requests;
+  return (
+    servesFewer ||
+    harm.time > FAR_OVER * before.time ||
+    now - since >= (failing ? RETRY_AFTER.failing : RETRY_AFTER.usual)
+  );
 }
 
 /** Errors that come with quick answers are calls failing early, which no replica cures. */
@@ -142,22 +160,24 @@ function trial(
   const { spec, observation, judgement, demands, now } = context;
   const { reading, memory } = judgement;
   const { likely, possible } = suspectsIn(spec, judgement, demands);
-  const bold = growth === GROWTH.bold;
-  // When fewer requests are served than usual, it is not that more have come.
-  const returning = bold && (reading.requests ?? 0) > (judgement.health.requests?.mean ?? 0) * (1 - THROUGHPUT_CHANGE);
+  const bold = growth >= GROWTH.bold;
   let grows = false;
   const to = spec.tiers.map(({ maxReplicas }, index) => {
     const { pods } = reading.tiers[index]!;
     const tried = earlier?.to[index] ?? 0;
     if (!pods) return tried;
-    const suspected = which === 'others' ? possible[index] && tried === 0 : likely[index];
+    const suspected =
+      which === 'others' ? possible[index] && tried < GROWTH.careful * earlier!.from[index]! - 1e-9 : likely[index];
     // At first the window may still show a shortage that newer pods have already made good.
     const base = Math.max(
       which === 'first' ? Math.min(pods.mean, pods.ready) : pods.ready,
       healthyCount(judgement.health.tiers[index]!),
     );
     const grown = suspected ? Math.ceil(base * growth - 1e-9) : 0;
-    const count = Math.min(Math.max(grown, (returning && memory.dayHighs[index]?.count) || 0), maxReplicas);
+    const count = Math.min(
+      Math.max(grown, ((bold || possible[index]) && memory.dayHighs[index]?.count) || 0),
+      maxReplicas,
+    );
     grows ||= count > Math.max(pods.ready, tried);
     return Math.max(count, tried);
   });
@@ -183,7 +203,8 @@ function servesMoreWithMore({ from, to, before }: Trial, { reading }: Judgement)
   const gains = to.flatMap((count, index) =>
     count > from[index]! ? (reading.tiers[index]!.pods?.mean ?? 0) / from[index]! - 1 : [],
   );
-  const least = Math.max(THROUGHPUT_CHANGE, gains.length > 0 ? Math.min(...gains) / 3 : 0);
+  // Beyond a point another tier sets the limit, so a large growth need not be matched.
+  const least = Math.max(THROUGHPUT_CHANGE, Math.min(...gains, 0.75) / 3);
   return (reading.requests ?? 0) > before.requests * (1 + least);
 }
 

@@ -105,17 +105,14 @@ export function afterHarm(
 }
 
 /** When an experiment has ended an incident. A tier that needed more replicas for a proven load has changed. */
-export function afterCure(proof: Proof, { to, borne, bold, since }: Trial, index: number): Proof {
+export function afterCure(proof: Proof, { borne, bold, since }: Trial, { reading }: Judgement, index: number): Proof {
   const { load, limit } = proof;
+  const { calls = 0, pods } = reading.tiers[index]!;
   const wasOurStep = limit !== undefined && since - (limit.until - LIMIT_LIFE) < STEP_TO_TRIAL;
-  const harmful = borne[index] ?? load ?? 0;
-  if (load === undefined || to[index] === 0 || wasOurStep || harmful > BEYOND * load) return proof;
-  return {
-    ...UNPROVEN,
-    limit,
-    step: BLIND_STEP,
-    load: harmful * (bold ? SHARE_OF_HARMFUL.overload : SHARE_OF_HARMFUL.miss) || undefined,
-  };
+  const [harmful, present] = [borne[index] ?? load ?? 0, calls / (pods?.ready ?? 1)];
+  if (load === undefined || wasOurStep || harmful > BEYOND * load || present * BEYOND > harmful) return proof;
+  const kept = harmful * (bold ? SHARE_OF_HARMFUL.overload : SHARE_OF_HARMFUL.miss);
+  return { ...UNPROVEN, limit, step: BLIND_STEP, load: Math.max(kept, present) };
 }
 
 /** `blameless`: the harm that set a limit since then has turned out to be none of the replicas' doing. */
