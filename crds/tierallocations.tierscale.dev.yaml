@@ -802,6 +802,10 @@ spec:
                     calmestExcess:
                       description: The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.
                       type: string
+                    doubtedSince:
+                      type: string
+                      format: date-time
+                      description: Since when CPU usage or the response time has contradicted the rate.
                     lastMinute:
                       type: string
                       format: date-time
@@ -935,7 +939,7 @@ spec:
                             description: A hash of the pod template. The limit lapses when it changes.
                             type: string
                           dayHighReplicas:
-                            description: The most replicas on which it has been healthy in the last day, to which an overload goes back.
+                            description: The most replicas on which it has been healthy in the last day, to which an experiment goes back.
                             type: integer
                           dayHighUntil:
                             type: string

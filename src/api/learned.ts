@@ -31,6 +31,7 @@ export const memorySchema = z.object({
   errorRatio: number('The usual share of requests that fail.'),
   unexplainedTime: time('The usual time beyond what the corrected model gives.'),
   calmestExcess: time('The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.'),
+  doubtedSince: instant('Since when CPU usage or the response time has contradicted the rate.').optional(),
   lastMinute: instant('The last minute that is counted in minutesMet and minutesMissed.').optional(),
   minutesMet: z
     .array(z.int())

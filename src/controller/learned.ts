@@ -65,6 +65,7 @@ export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
       errorRatio: rounded(health.errors),
       unexplainedTime: durationOf(latency?.unexplained),
       calmestExcess: durationOf(calm?.calmest.excess),
+      doubtedSince: instantOf(judge.doubtedSince),
       lastMinute: instantOf(attainment?.time),
       minutesMet: attainment && [...attainment.met],
       minutesMissed: attainment && [...attainment.missed],
@@ -111,8 +112,8 @@ function storedTier({ names, judge, estimate }: Learned, index: number): TierSta
 const positive = (value: number | undefined): number | undefined =>
   value !== undefined && value > 0 ? value : undefined;
 const secondsIn = (text: string = ''): Seconds | undefined => parseDuration(text);
-const levelAt = (value: number | undefined): Level | undefined =>
-  value === undefined || value < 0 ? undefined : standingAt(value);
+const levelAt = (value: number | undefined, time: Seconds = 0): Level | undefined =>
+  value === undefined || value < 0 ? undefined : standingAt(value, time);
 
 /** What an earlier operator learned. Whatever cannot be used, as after an edit by hand, is taken as not known. */
 export function learnedIn(status: Status): Learned {
@@ -126,12 +127,13 @@ export function learnedIn(status: Status): Learned {
       ...blankJudge(tiers.length),
       time,
       health: {
-        requests: levelAt(memory.arrivalRate),
+        requests: levelAt(memory.arrivalRate, time),
         time: secondsIn(memory.responseTime),
         errors: memory.errorRatio === undefined ? undefined : Math.max(0, memory.errorRatio),
         tiers: tiers.map((tier) => healthIn(tier, time)),
       },
       incident,
+      doubtedSince: parseInstant(memory.doubtedSince),
       dayHighs: tiers
         .map(({ memory: { dayHighReplicas: count = 0, dayHighUntil } = {} }) => ({
           count,
@@ -164,8 +166,8 @@ function healthIn({ memory = {} }: TierStatus, time: Seconds = 0): TierHealth {
   const replicas = positive(memory.healthyReplicas);
   return {
     counts: replicas ? [{ value: replicas, until: time }] : [],
-    calls: levelAt(memory.arrivalRate),
-    cpu: levelAt(memory.cpuUsage),
+    calls: levelAt(memory.arrivalRate, time),
+    cpu: levelAt(memory.cpuUsage, time),
     pods: replicas,
     time: secondsIn(memory.responseTime),
   };

@@ -22,12 +22,25 @@ export function changeBetween(before: Status, after: Status): StatusChange {
   return differs ? 'minor' : 'none';
 }
 
-function essence({ observedGeneration, incident, experiment, tiers = [], conditions = [] }: Status): string {
+function essence({
+  observedGeneration,
+  incident,
+  experiment,
+  memory: kept,
+  tiers = [],
+  conditions = [],
+}: Status): string {
   return JSON.stringify([
     observedGeneration,
     tiers.map((tier) => [tier.name, tier.currentReplicas, tier.desiredReplicas, tier.cores, tier.cost]),
     // A new operator must find these.
-    [incident?.since, incident?.quietSince, experiment?.since, tiers.map(({ memory }) => memory?.limitUntil)],
+    [
+      incident?.since,
+      incident?.quietSince,
+      experiment?.since,
+      kept?.doubtedSince,
+      tiers.map(({ memory }) => memory?.limitUntil),
+    ],
     conditions.map(({ type, status, reason }) => [type, status, reason]),
   ]);
 }

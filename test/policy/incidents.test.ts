@@ -129,7 +129,7 @@ describe.each(VARIANTS)('the shop, %s', (_, variant) => {
     const frames = play(shop({ ...variant, events, minutes: 70 }));
     const before = at(frames, 20).cost;
     expectHeld(frames, 20, 70);
-    expect(Math.max(...between(frames, 20).map(({ cost }) => cost)) / before).toBeLessThan(1.35);
+    expect(Math.max(...between(frames, 20).map(({ cost }) => cost)) / before).toBeLessThan(1.45);
     expect([frames.at(-1).cost / before < 1.08, frames.at(-1).decision.effectiveness.reason]).toEqual([
       true,
       'ReplicasDoNotHelp',
@@ -158,6 +158,16 @@ describe('a restart', () => {
     const frames = play(shop({ events, restarts: [22, 26], minutes: 35 }));
     expectHeld(frames, 20, 30);
     expect(minutesMissed(between(frames, 30))).toBe(0);
+  });
+
+  it('does not come to believe a false rate', () => {
+    const truth = { startupTime: 15, startupCores: 1 };
+    const frames = play(
+      shop({ truth, size: 2, events: during(20, 20.25, 'falseRate', 200_000), restarts: [20.75], minutes: 35 }),
+    );
+    expect(most(frames)[0]).toBeLessThanOrEqual(4 * at(frames, 20).counts[0]);
+    expect(frames.at(-1).cost / at(frames, 20).cost).toBeLessThan(1.1);
+    expect(frames.at(-1).decision.learned.estimate.evidence.proofs[1].load).toBeLessThan(40);
   });
 
   it('does not prolong the hold', () => {

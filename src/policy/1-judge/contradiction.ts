@@ -8,6 +8,8 @@ import type { Reading } from './reading.js';
 const JUMP = { againstCpu: 1.4, againstTime: 3 };
 /** CPU that has risen by this share bears a jump out. Once in doubt it takes more, since new pods use some. */
 const CPU_RISE = { begins: 0.15, ends: 0.5, ofJump: 0.25 };
+/** A vast jump needs more: this share of it, up to a tripling. */
+const VAST = { ofJump: 0.1, most: 2 };
 const TIME_RISE = 1.3;
 const LEAST_CALLS = 30;
 
@@ -23,7 +25,10 @@ export function contradiction(spec: Spec, reading: Reading, health: Health, wasS
     const usualCpu = health.tiers[index]!.cpu?.mean;
     const byCpu = cpu !== undefined && usualCpu !== undefined;
     if (jump < (byCpu ? JUMP.againstCpu : JUMP.againstTime)) continue;
-    const enough = Math.min(wasSo ? CPU_RISE.ends : CPU_RISE.begins, CPU_RISE.ofJump * (jump - 1));
+    const enough = Math.max(
+      Math.min(wasSo ? CPU_RISE.ends : CPU_RISE.begins, CPU_RISE.ofJump * (jump - 1)),
+      Math.min(VAST.ofJump * (jump - 1), VAST.most),
+    );
     if (byCpu && cpu - (wasSo ? startupCpu : 0) > usualCpu * (1 + enough)) return undefined;
     if (!byCpu && !timeStayed) continue;
     const witness = byCpu ? 'its CPU usage' : 'the response time';

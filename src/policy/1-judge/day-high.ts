@@ -18,6 +18,8 @@ export function withHealthyPods(
   now: Seconds,
 ): DayHigh | undefined {
   const standing = high && now < high.until ? high : undefined;
+  // After a restart, pods that have not been seen to change may still be new.
+  if (standing && pods?.steadyFor === Infinity && pods.ready > standing.count) return standing;
   if (!pods || pods.steadyFor < LEAST_WINDOWS * window || pods.ready < (standing?.count ?? 0)) return standing;
   return { count: pods.ready, until: now + DAY };
 }

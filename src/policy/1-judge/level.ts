@@ -34,9 +34,9 @@ export function lowest({ mean, negatedLows }: Level): number {
   return -highest(negatedLows, -mean);
 }
 
-/** A level that is known to have stood for long. */
-export function standingAt(value: number): Level {
-  return { mean: value, negatedLows: [], since: -Infinity };
+/** A level that is known to have stood for long, until `time`. */
+export function standingAt(value: number, time: Seconds): Level {
+  return { mean: value, negatedLows: [{ value: -value, until: time }], since: -Infinity };
 }
 
 export function isFarBelow(level: Level, value: number, wasSo: boolean): boolean {

@@ -41,6 +41,9 @@ const BEYOND = 1.04;
 /** In settling times: how long the harm of a step may take to show. */
 const PROBATION = 2;
 
+/** The factor by which a proven load can rise in that time. */
+const MOST_GAIN = 2.5;
+
 /** What is still taken as proven, of a load that has turned out to be too much. */
 const SHARE_OF_HARMFUL = { overload: 0.55, miss: 0.8 };
 /** A trial that follows a limit within this time is part of the same incident. */
@@ -63,7 +66,12 @@ export function withHealthyLoad(
   const load = Math.min(calls, measured) / pods.most;
   if (!bearing || load === 0) return { ...proof, calls };
   const { step, queueFree } = bearing;
-  const proven = Math.min(Math.max(proof.load ?? 0, load), proof.limit?.load ?? Infinity);
+  // Even a false rate that nothing has contradicted can then do only so much harm.
+  const most = Math.min(
+    MOST_GAIN * -highest(proof.negatedLoads, -(proof.load ?? Infinity)),
+    proof.limit?.load ?? Infinity,
+  );
+  const proven = Math.min(Math.max(proof.load ?? 0, load), most);
   const share = measured / pods.mean / proven;
   const slowly = smoothed(
     proof.step,
