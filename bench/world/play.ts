@@ -2,7 +2,8 @@
 import type { Seconds } from '../../src/api/duration.js';
 import { specSchema, type Spec, type SpecInput } from '../../src/api/spec.js';
 import { statusSchema } from '../../src/api/status.js';
-import { learnedIn, storedForm } from '../../src/controller/learned.js';
+import { learnedIn } from '../../src/controller/restore-learned.js';
+import { storedForm } from '../../src/controller/store-learned.js';
 import { decide } from '../../src/policy/decide.js';
 import { freshMemory } from '../../src/policy/memory.js';
 import type { Decision, Observation } from '../../src/policy/types.js';

@@ -7,7 +7,7 @@ import type { Decision, Observation } from '../policy/types.js';
 import { Catalog } from '../prometheus/discovery/catalog.js';
 import { act, changesOf, type Action } from './act.js';
 import { replicasAfter, type Findings } from './findings.js';
-import { learnedIn } from './learned.js';
+import { learnedIn } from './restore-learned.js';
 import { failures, measure, type Measurement } from './measure.js';
 import { observationOf } from './observation.js';
 import type { Ports } from './ports.js';

@@ -4,7 +4,7 @@ import { formatInstant } from '../api/instant.js';
 import type { Status, TierStatus } from '../api/status.js';
 import type { Signal } from '../policy/types.js';
 import { replicasAfter, type Findings } from './findings.js';
-import { rounded, storedForm } from './learned.js';
+import { rounded, storedForm } from './store-learned.js';
 
 /** The status but for its conditions and generation. */
 export function figuresOf({ measurement, targets, decision, action }: Findings, before: Status, now: Seconds): Status {

@@ -32,7 +32,7 @@ export function withHistory(memory: Memory, spec: Spec, observation: Observation
   const modelled = {
     demands,
     cpuTimes: demands.map(() => 0),
-    knownPools: [],
+    workers: [],
     scatter: memory.estimate.latency?.calibration.scatter ?? 0,
   };
   let past = blankJudge(spec.tiers.length);

@@ -223,6 +223,12 @@ describe('gunicorn behind a proxy', () => {
     expect(minutesMissed(between(frames, 33))).toBe(0);
   });
 
+  it('stays on three pods even when its workers are typed, and a loose SLA would allow two', () => {
+    const declared = [{ calls: [{ tier: 'api' }] }, { serviceDemand: '3ms', waitTime: '60ms', concurrency: 2 }];
+    const frames = play(application(services, '600ms', declared, { rate: 50, replicas: [1, 3], instruments: PRESET }));
+    expect([frames.at(-1).decision.tiers[1].modelReplicas, fewest(frames)[1]]).toEqual([2, 3]);
+  });
+
   it('has its demand err high under steady load', () => {
     const { demand } = play(story({})).at(-1).decision.learned.estimate.filters[1];
     expect([demand >= 0.0029, demand < 0.0035]).toEqual([true, true]);

@@ -12,18 +12,12 @@ export interface Subject {
   status: Status;
 }
 
-type Copied =
-  | 'name'
-  | 'arrivalRate'
-  | 'currentReplicas'
-  | 'readyReplicas'
-  | 'desiredReplicas'
-  | 'modelReplicas'
-  | 'utilization'
-  | 'provenLoad'
-  | 'heldBy';
-
-export interface TierExplanation extends Pick<TierStatus, Copied> {
+export interface TierExplanation extends Omit<
+  TierStatus,
+  'heldBecause' | 'heldUntil' | 'memory' | 'serviceDemand' | 'waitTime'
+> {
+  serviceDemand: Seconds | undefined;
+  waitTime: Seconds | undefined;
   why: string;
   until: string | undefined;
 }
@@ -77,33 +71,16 @@ export function explanationOf({ name, namespace, generation, paused, spec, statu
   };
 }
 
-function tierExplanation(tier: TierStatus): TierExplanation {
-  const {
-    name,
-    arrivalRate,
-    currentReplicas,
-    readyReplicas,
-    desiredReplicas,
-    modelReplicas,
-    utilization,
-    provenLoad,
-    heldBy,
-  } = tier;
+function tierExplanation({ heldBecause, heldUntil, memory: _memory, ...tier }: TierStatus): TierExplanation {
   const free =
-    desiredReplicas === undefined
+    tier.desiredReplicas === undefined
       ? 'there is no decision for it'
       : 'it has what the load needs, with headroom, and nothing holds it';
   return {
-    name,
-    arrivalRate,
-    currentReplicas,
-    readyReplicas,
-    desiredReplicas,
-    modelReplicas,
-    utilization,
-    provenLoad,
-    heldBy,
-    why: tier.heldBecause ?? (heldBy ? `it is held by ${heldBy}` : free),
-    until: tier.heldUntil,
+    ...tier,
+    serviceDemand: parseDuration(tier.serviceDemand ?? ''),
+    waitTime: parseDuration(tier.waitTime ?? ''),
+    why: heldBecause ?? (tier.heldBy ? `it is held by ${tier.heldBy}` : free),
+    until: heldUntil,
   };
 }

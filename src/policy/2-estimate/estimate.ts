@@ -115,7 +115,7 @@ export function estimate(
   const tracks = predicted !== undefined && agree(reading.time!, predicted);
   const modelled = {
     demands,
-    knownPools: bare.map(({ concurrency }) => tracks && concurrency !== undefined),
+    workers: tracks ? bare.map(({ concurrency }) => concurrency) : [],
     cpuTimes: onCpu?.map(({ part }) => Math.min(part, 2 * reading.time!)),
     scatter: calibration.scatter,
   };

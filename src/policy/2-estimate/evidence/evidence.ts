@@ -35,8 +35,8 @@ export interface Modelled {
   readonly demands: readonly (Seconds | undefined)[];
   /** By tier, the part of a request's time that its CPU explains. Undefined if that cannot be worked out. */
   readonly cpuTimes: readonly Seconds[] | undefined;
-  /** By tier, whether its workers are known, in a model that agrees with the observed time. */
-  readonly knownPools: readonly boolean[];
+  /** By tier, its workers, if they are known and the model agrees with the observed time. */
+  readonly workers: readonly (number | undefined)[];
   readonly scatter: number;
 }
 
@@ -45,12 +45,13 @@ const SCATTERS = 3;
 /** A time is explained by CPU if it is within this factor of the model's. */
 const EXPLAINED = 1.2;
 /**
- * In a small tier even one replica is a large step. It may go if the model explains the time, or else after a calm
- * wait, when no queue is showing.
+ * In a small tier even one replica is a large step. It may go if CPU explains the time; if a known pool would
+ * still have room for a surge; or else after a calm wait, when no queue is showing.
  */
 const LEAP = {
   explained: 2,
   knownPool: 1.52,
+  busiestPool: 0.6,
   patient: 1.35,
   windows: 5,
   leastStep: 0.05,
@@ -113,7 +114,7 @@ function proven(
   judgement: Judgement,
   proofs: readonly Proof[],
   before: Evidence,
-  { cpuTimes, knownPools, scatter }: Modelled,
+  { cpuTimes, workers, scatter }: Modelled,
   now: Seconds,
 ): Pick<Evidence, 'proofs' | 'room' | 'calm'> {
   const { reading, health } = judgement;
@@ -159,7 +160,9 @@ function proven(
   const room = spec.tiers.map(({ visits }, index): Room => {
     const { time: own, pods } = reading.tiers[index]!;
     const explained = allExplained || agree((own ?? Infinity) * visits, cpuTimes?.[index] ?? 0);
-    const byModel = explained ? LEAP.explained : knownPools[index] ? LEAP.knownPool : 1;
+    const roomInPool =
+      (LEAP.busiestPool * (workers[index] ?? 0)) / (own ?? time / visits) / (proofs[index]!.load ?? Infinity);
+    const byModel = explained ? LEAP.explained : Math.min(LEAP.knownPool, roomInPool);
     const isCalm =
       steps[index]! >= LEAP.calmStep &&
       queueingOf(index) <= LEAP.mostQueueing * (own === undefined ? time : own * visits) &&
