@@ -64,7 +64,11 @@ export function decide(
   return {
     decision,
     memory: {
-      ...learned,
+      // Spelled out, since spreading `learned` here takes a quarter of a replay's time.
+      names: learned.names,
+      judge: learned.judge,
+      estimate: learned.estimate,
+      attainment: learned.attainment,
       basis: before.basis,
       forecast: rates.memory,
       budget: steer(before.budget, missed, spec.sla.attainment, now),

@@ -52,6 +52,17 @@ describe('Auto headroom', () => {
     expect(scoreOn(withHole).cost).toBeLessThan(1.03 * scoreOn(rates).cost);
   });
 
+  it('does not take heavy noise for a collapse', () => {
+    const driver = new Driver({});
+    const collapses = noisy(600, 500, 0.25).filter((rate, minute) => {
+      driver.run(60, rate);
+      return minute > 60 && driver.decision.learned.judge.incident;
+    });
+    expect(collapses).toEqual([]);
+    driver.run(60, 0);
+    expect(driver.decision.learned.judge.incident.reason).toBe('LoadCollapsed');
+  });
+
   it('hardly changes the replicas for noise', () => {
     expect(scoreOn(noisy(1440, 500, 0.02)).scalingEvents).toBeLessThan(24);
   });

@@ -8,6 +8,8 @@ export interface Level {
   readonly mean: number;
   /** Of that mean over the last hour, negated, so that the peak is the lowest. */
   readonly negatedLows: Peaks;
+  /** The share by which single readings typically stray from the mean. */
+  readonly noise: number;
   readonly since: Seconds;
 }
 
@@ -18,6 +20,9 @@ const SURGE: Seconds = 3600;
 /** Shares of the mean, and of the hour's lowest. A collapse begins below both, and ends above either. */
 const COLLAPSE = { begins: { mean: 0.6, lowest: 0.75 }, ends: { mean: 0.7, lowest: 0.85 } };
 
+/** A collapse is also this many times deeper than the noise, though a fall to a twentieth always is one. */
+const NOISE = { times: 5, deepest: 0.95, memory: 1800 };
+
 export function withReading(
   level: Level | undefined,
   value: number | undefined,
@@ -27,7 +32,9 @@ export function withReading(
 ): Level | undefined {
   if (value === undefined) return level;
   const mean = smoothed(level?.mean, value, elapsed, USUAL_WINDOWS * window);
-  return { mean, negatedLows: slide(level?.negatedLows ?? [], -mean, now, SURGE), since: level?.since ?? now };
+  const strayed = level?.mean ? Math.min(Math.abs(value / level.mean - 1), 1) : 0;
+  const noise = smoothed(level?.noise, strayed, elapsed, NOISE.memory);
+  return { mean, noise, negatedLows: slide(level?.negatedLows ?? [], -mean, now, SURGE), since: level?.since ?? now };
 }
 
 export function lowest({ mean, negatedLows }: Level): number {
@@ -36,10 +43,11 @@ export function lowest({ mean, negatedLows }: Level): number {
 
 /** A level that is known to have stood for long, until `time`. */
 export function standingAt(value: number, time: Seconds): Level {
-  return { mean: value, negatedLows: [{ value: -value, until: time }], since: -Infinity };
+  return { mean: value, noise: 0, negatedLows: [{ value: -value, until: time }], since: -Infinity };
 }
 
 export function isFarBelow(level: Level, value: number, wasSo: boolean): boolean {
   const shares = wasSo ? COLLAPSE.ends : COLLAPSE.begins;
-  return value < shares.mean * level.mean && value < shares.lowest * lowest(level);
+  const beyondNoise = wasSo || value < level.mean * (1 - Math.min(NOISE.times * level.noise, NOISE.deepest));
+  return beyondNoise && value < shares.mean * level.mean && value < shares.lowest * lowest(level);
 }
