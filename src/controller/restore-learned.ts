@@ -8,6 +8,7 @@ import type { TierHealth } from '../policy/1-judge/health.js';
 import type { Incident } from '../policy/1-judge/incident.js';
 import { blankJudge } from '../policy/1-judge/judge.js';
 import { standingAt, type Level } from '../policy/1-judge/level.js';
+import type { PodLog } from '../policy/1-judge/pods.js';
 import { bounded } from '../policy/2-estimate/calibration.js';
 import { newFilter } from '../policy/2-estimate/demand.js';
 import { NO_ROOM } from '../policy/2-estimate/evidence/evidence.js';
@@ -42,6 +43,7 @@ export function learnedIn(status: Status): Learned {
         tiers: tiers.map((tier) => healthIn(tier, time)),
       },
       incident,
+      podLogs: tiers.map((tier) => podLogIn(tier, parseInstant(status.lastScaleTime))),
       doubtedSince: parseInstant(memory.doubtedSince),
       dayHighs: tiers
         .map(({ memory: { dayHighReplicas: count = 0, dayHighUntil } = {} }) => ({
@@ -80,6 +82,16 @@ function healthIn({ memory = {} }: TierStatus, time: Seconds = 0): TierHealth {
     pods: replicas,
     time: secondsIn(memory.responseTime),
   };
+}
+
+/** A step that was taken just before the restart is still on trial. */
+function podLogIn({ currentReplicas = 0, memory = {} }: TierStatus, scaledAt: Seconds | undefined): PodLog {
+  const { healthyReplicas = 0 } = memory;
+  if (scaledAt === undefined || currentReplicas <= 0 || healthyReplicas <= currentReplicas) return [];
+  return [
+    { since: -Infinity, ready: healthyReplicas, starting: 0 },
+    { since: scaledAt, ready: currentReplicas, starting: 0 },
+  ];
 }
 
 function poolIn({ waitTime: text, concurrency, memory = {} }: TierStatus): LearnedPool | undefined {

@@ -133,6 +133,16 @@ describe('the proven load', () => {
     expect(world.status.tiers[1].desiredReplicas).toSatisfy((count) => count >= 35 && count < 43);
   });
 
+  it('is not raised by a step just because the operator restarts after it', async () => {
+    const world = watched({}, spare());
+    world.answers.time = 0.06;
+    while (world.replicas.app === 57) await world.run(15);
+    const stepped = world.replicas.app;
+    world.restart();
+    await world.run(60);
+    expect([world.replicas.app, world.status.tiers[1].provenLoad]).toEqual([stepped, expect.closeTo(400 / 57, 2)]);
+  });
+
   it('is seeded from the pods that Prometheus remembers', async () => {
     const world = watched({ mode: 'Recommend' }, spare());
     await world.run(600);

@@ -67,11 +67,8 @@ export function withHealthyLoad(
   if (!bearing || load === 0) return { ...proof, calls };
   const { step, queueFree } = bearing;
   // Even a false rate that nothing has contradicted can then do only so much harm.
-  const most = Math.min(
-    MOST_GAIN * -highest(proof.negatedLoads, -(proof.load ?? Infinity)),
-    proof.limit?.load ?? Infinity,
-  );
-  const proven = Math.min(Math.max(proof.load ?? 0, load), most);
+  const most = MOST_GAIN * -highest(proof.negatedLoads, -(proof.load ?? Infinity));
+  const proven = Math.min(Math.max(proof.load ?? 0, Math.min(load, most)), proof.limit?.load ?? Infinity);
   const share = measured / pods.mean / proven;
   const slowly = smoothed(
     proof.step,
