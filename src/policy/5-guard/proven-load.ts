@@ -22,7 +22,7 @@ export function provenLoad({ judgement, estimate, forecast, standings }: Situati
   const caution = queueFree ? 0 : Math.min(1, 1 - step / LONGEST_STEP);
   const withHeadroom = (full: number): number => expected + caution * Math.max(0, full - expected);
   const { harmlessLoad, leap } = room[index]!;
-  const reach = Math.max(load * (1 + Math.max(step, queueFree ? 0 : -1)), harmlessLoad);
+  const reach = Math.max(load * (1 + (queueFree ? Math.max(step, 0) : step)), harmlessLoad);
 
   const rate = Math.max(calls, withHeadroom((held * needed) / planned || 0));
   let floor = Math.ceil(rate / reach);
