@@ -73,7 +73,8 @@ export function randomStory(seed: number): Story & { kind: string } {
   const { services, rate, sla } = application;
   const [swing, period] = [oneOf(random, [0, 0.1, 0.25]), between(random, 40, 200)];
   const spare = spread(random, 1.2, 3);
-  const replicas = bestCounts(services, rate * (1 + swing), sla)!.map((count) => Math.ceil(count * spare));
+  const atPeak = bestCounts(services, rate * (1 + swing), sla) ?? application.best.map((count) => count * (1 + swing));
+  const replicas = atPeak.map((count) => Math.ceil(count * spare));
   const kind = KINDS[seed % KINDS.length]!;
   const victim = Math.floor(random() * services.length);
   const incident = INCIDENTS[kind]!({ random, victim, before: services[victim]! });

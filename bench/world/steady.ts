@@ -8,6 +8,8 @@ import { visitsOf, type ServiceTruth } from './truth.js';
 /** Nothing runs busier than this. What comes beyond it piles up as a backlog. */
 const FULL = 0.985;
 const EARLY_FAILURE_CPU = 0.1;
+/** The search for the best counts gives up beyond this many. */
+const MOST_PODS = 3000;
 
 export interface Steady {
   /** By service: a call's time as its caller sees it, and as its own metrics do. */
@@ -96,7 +98,7 @@ export function capacity(
   return { flow: low, limit: steady(services, pods, high, failingShare).busiest };
 }
 
-/** Cheap counts that serve the rate within the time, by a search that knows the truth. Undefined if there are none. */
+/** Cheap counts that serve the rate within the time, by a search that knows the truth. Undefined if it finds none. */
 export function bestCounts(
   services: readonly ServiceTruth[],
   rate: number,
@@ -119,7 +121,7 @@ export function bestCounts(
         index === spared ? -1 : (state.times[0]! - timeWith(pods.with(index, pods[index]! + 1))) / cost,
       );
       const chosen = state.overloaded ? state.busiest : gains.indexOf(Math.max(...gains));
-      if (chosen === spared || added > (spared === undefined ? 1e5 : 20)) return undefined;
+      if (chosen === spared || added > (spared === undefined ? MOST_PODS : 20)) return undefined;
       pods = pods.with(chosen, pods[chosen]! + 1);
     }
     return pods;

@@ -12,10 +12,11 @@ export function figuresOf({ measurement, targets, decision, action }: Findings, 
   const tiers = targets.map((target, index): TierStatus => {
     const { desiredReplicas, modelReplicas, arrivalRate, utilization, heldBy, heldBecause, heldUntil } =
       decision.tiers[index]!;
+    const [currentReplicas, ready] = [replicasAfter(target, action), target.workload?.readyReplicas];
     return {
       ...learned.tiers[index]!,
-      currentReplicas: replicasAfter(target, action),
-      readyReplicas: target.workload?.readyReplicas,
+      currentReplicas,
+      readyReplicas: ready && Math.min(ready, currentReplicas!),
       desiredReplicas,
       modelReplicas,
       arrivalRate: rounded(arrivalRate),

@@ -177,6 +177,14 @@ describe('the status', () => {
     expect(Date.parse(world.status.lastScaleTime) - Date.parse(first)).toBeGreaterThan(350_000);
   });
 
+  it('does not count the pods that it has just removed as ready', async () => {
+    const world = new World({ scaling: { headroom: '0%', scaleDownDelay: '0s' } });
+    world.replicas = { web: 50, app: 50, db: 50 };
+    await world.run(1);
+    expect(world.status.tiers.map(({ readyReplicas }) => readyReplicas)).toEqual(world.counts);
+    expect([world.counts[1] < 50, world.status.predictedResponseTime]).toEqual([true, world.status.nextResponseTime]);
+  });
+
   it('is seldom written while all is calm, though more is kept in it', async () => {
     const world = watched(
       { tiers: shopTiers().map((tier) => ({ ...tier, minReplicas: 20, maxReplicas: 20 })) },

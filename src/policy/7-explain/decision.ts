@@ -42,7 +42,10 @@ export function decisionOf(
   if (standings.every((standing) => !standing.lacks)) {
     decision.nextResponseTime = sizer.time('measured', desired);
     if (observation.tiers.every(({ replicas }) => replicas !== undefined)) {
-      const ready = standings.map((standing) => standing.ready);
+      // Pods that are being removed stop serving at once.
+      const ready = standings.map((standing, index) =>
+        Math.min(standing.ready, observation.applied ? desired[index]! : Infinity),
+      );
       const same = ready.every((count, index) => count === desired[index]);
       decision.predictedResponseTime = same ? decision.nextResponseTime : sizer.time('measured', ready);
     }
