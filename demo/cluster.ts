@@ -1,8 +1,8 @@
 /** `npm run demo:cluster`: the built operator on a real API server and a real Prometheus, until Ctrl-C. */
-import { paint } from '../src/cli/output/colour.js';
-import { binary } from '../test/cluster/harness/process.js';
-import { Stage } from '../test/cluster/harness/stage.js';
-import { pause } from '../test/cluster/harness/wait.js';
+import { paint } from '../src/text/colour.js';
+import { binary } from '../testbed/cluster/process.js';
+import { Stage } from '../testbed/cluster/stage.js';
+import { pause } from '../testbed/cluster/wait.js';
 
 const SERIES = 'http_requests_total{service="gateway"}';
 const PERIOD = 120;

@@ -1,22 +1,22 @@
 /** `npm run demo`: the operator's own controller scales a simulated shop through a day. */
 import { resolve } from 'node:path';
 import { pino } from 'pino';
-import { applicationOf } from '../dist/cli/application.js';
-import { readManifest } from '../dist/cli/manifest.js';
-import { paint } from '../dist/cli/output/colour.js';
-import { writeReport } from '../dist/cli/report/report.js';
 import { describeSimulation } from '../dist/cli/simulate/print.js';
-import { simulate } from '../dist/cli/simulate/simulation.js';
+import { Metrics } from '../dist/controller/4-report/metrics.js';
 import { Controller } from '../dist/controller/controller.js';
-import { Metrics } from '../dist/controller/metrics.js';
 import { decide } from '../dist/policy/decide.js';
 import type { MetricsSource } from '../dist/prometheus/reading.js';
+import { writeReport } from '../dist/report/report.js';
 import { Application } from '../dist/simulator/application.js';
 import { optimumFor } from '../dist/simulator/policies/optimum.js';
 import { STEP } from '../dist/simulator/replay.js';
-import { VirtualClock } from './embedded/clock.js';
-import { EmbeddedCluster } from './embedded/cluster.js';
-import { dayOfTraffic } from './traffic.js';
+import { paint } from '../dist/text/colour.js';
+import { applicationOf } from '../dist/what-if/application.js';
+import { readManifest } from '../dist/what-if/manifest.js';
+import { simulate } from '../dist/what-if/simulation.js';
+import { VirtualClock } from '../testbed/embedded/clock.js';
+import { EmbeddedCluster } from '../testbed/embedded/cluster.js';
+import { dayOfTraffic } from '../testbed/traffic.js';
 
 const MANIFEST = 'examples/storefront.yaml';
 const REPORT = resolve('tierscale-report.html');

@@ -10,7 +10,7 @@ const ENTRY = 'dist/cli/main.js';
 const INLINED_PACKAGES = ['commander', 'fastest-levenshtein', 'yaml', 'zod'];
 
 /** The other commands load when they are run. Error classes must be the ones that those commands throw. */
-const KEPT_APART = /^(cli\/(run|simulate|init|check|explain)\/run|cli\/exit|\w+\/error)\.js$/;
+const KEPT_APART = /^(cli\/(run|simulate|init|check|explain)\/run|\w+\/error)\.js$/;
 
 const keepApart: Plugin = {
   name: 'keep-apart',

@@ -5,7 +5,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-helm=${HELM:-$(test/cluster/servers/fetch.sh helm)/helm}
+helm=${HELM:-$(testbed/servers/fetch.sh helm)/helm}
 echo '# Generated from deploy/chart by `scripts/render-manifests.sh > deploy/operator.yaml`.'
 # kustomize makes the ConfigMap, under a name that changes with its content.
 "$helm" template tierscale deploy/chart --namespace tierscale-system --set existingConfigMap=tierscale |

@@ -59,9 +59,9 @@ it('every link between pages leads somewhere', () => {
 
 it('the manual has every reason and every hold', () => {
   const sources = [
-    'controller/conditions',
-    'controller/target-health',
-    'controller/targets',
+    'controller/4-report/conditions',
+    'controller/1-observe/target-health',
+    'controller/1-observe/targets',
     'kube/workload',
     'policy/types',
     'prometheus/reading',

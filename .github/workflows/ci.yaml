@@ -14,9 +14,9 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 20, cache: npm }
       - uses: actions/setup-go@v5
-        with: { go-version-file: test/cluster/servers/kubernetes/go.mod, cache: false }
+        with: { go-version-file: testbed/servers/kubernetes/go.mod, cache: false }
       - uses: actions/cache@v4
         with:
           path: ~/.cache/tierscale
-          key: servers-${{ runner.os }}-${{ hashFiles('test/cluster/servers/**') }}
+          key: servers-${{ runner.os }}-${{ hashFiles('testbed/servers/**') }}
       - run: .ci/run

@@ -1,10 +1,10 @@
 /** What finding one tier's series costs a Prometheus that holds a million, beside one interval's queries and a search of all names. */
 import { specSchema } from '../../src/api/spec.js';
-import { measure } from '../../src/controller/measure.js';
+import { measure } from '../../src/controller/1-observe/measure.js';
 import { sourceSchema } from '../../src/prometheus/config.js';
 import { Catalog } from '../../src/prometheus/discovery/catalog.js';
 import { PrometheusSource } from '../../src/prometheus/source.js';
-import { Past } from '../../test/cluster/harness/past.js';
+import { Past } from '../../testbed/cluster/past.js';
 
 const [NAMESPACES, PODS, ROUTES] = [100, 100, 10];
 const METRICS = [

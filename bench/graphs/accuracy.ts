@@ -1,9 +1,9 @@
 /** `npm run bench:graphs [MEANS] [P95S]`: the solver's answers for graphs, judged by the request simulator. */
 import { formatDuration } from '../../dist/api/duration.js';
-import { percent } from '../../dist/cli/output/format.js';
 import { problemAt } from '../../dist/simulator/problem.js';
 import { solve, type Problem } from '../../dist/solver/index.js';
-import { KNOWN_GRAPHS } from '../../test/support/graphs.js';
+import { percent } from '../../dist/text/format.js';
+import { KNOWN_GRAPHS } from '../../testbed/graphs.js';
 import { markdownTable } from '../markdown.js';
 import { mean, quantile } from '../statistics.js';
 import { everydayGraph } from './generate.js';

@@ -1,8 +1,8 @@
 /** Seeded random applications with calls, waits, pools and burstable CPU. */
 import { visitsOf } from '../../dist/solver/graph/calls.js';
-import type { Call, Problem, Tier } from '../../dist/solver/types.js';
 import { lowestTime } from '../../dist/solver/model.js';
-import { type Random, seeded } from '../random.js';
+import type { Call, Problem, Tier } from '../../dist/solver/types.js';
+import { type Random, seeded } from '../../testbed/random.js';
 
 export interface Draw {
   readonly tiers: number;

@@ -1,6 +1,6 @@
 /** Random applications, each with a manifest that is wrong about it. */
 import type { SpecInput } from '../../src/api/spec.js';
-import type { Random } from '../random.js';
+import type { Random } from '../../testbed/random.js';
 import { bestCounts, steady } from '../world/steady.js';
 import { service, visitsOf, type Clients, type Instruments, type ServiceTruth } from '../world/truth.js';
 

@@ -1,5 +1,5 @@
 /** `npm run bench:incidents -- [RUNS] [FIRST_SEED]`: random applications, wrong manifests and incidents. */
-import { percent } from '../../src/cli/output/format.js';
+import { percent } from '../../src/text/format.js';
 import { markdownTable } from '../markdown.js';
 import { geometricMean, mean, quantile } from '../statistics.js';
 import { fixedCounts, hpaAtHalf, play } from '../world/play.js';

@@ -1,5 +1,5 @@
 /** How near to the best cost a healthy application comes, when nothing is typed but its SLA and who calls whom. */
-import { seeded } from '../random.js';
+import { seeded } from '../../testbed/random.js';
 import { mean } from '../statistics.js';
 import { play, type Story } from '../world/play.js';
 import { bestCounts } from '../world/steady.js';

@@ -1,5 +1,5 @@
 /** Random incidents, each of which befalls a random application that has been running on counts set by hand. */
-import { seeded, type Random } from '../random.js';
+import { seeded, type Random } from '../../testbed/random.js';
 import type { Story } from '../world/play.js';
 import { bestCounts } from '../world/steady.js';
 import type { World } from '../world/world.js';

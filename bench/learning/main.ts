@@ -1,5 +1,5 @@
 /** `npm run bench:learning`: how soon, and at what cost, tierscale recovers from a manifest that is wrong. */
-import { percent } from '../../src/cli/output/format.js';
+import { percent } from '../../src/text/format.js';
 import { markdownTable } from '../markdown.js';
 import { mean } from '../statistics.js';
 import { SCENARIOS, type Scenario } from './scenarios.js';

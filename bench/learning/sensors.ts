@@ -2,7 +2,7 @@ import type { Seconds } from '../../src/api/duration.js';
 import { RATE_WINDOW, type Observation } from '../../src/policy/types.js';
 import type { Application } from '../../src/simulator/application.js';
 import { observe } from '../../src/simulator/policies/tierscale.js';
-import { noise, seeded } from '../random.js';
+import { noise, seeded } from '../../testbed/random.js';
 
 const IDLE_CORES = 0.03;
 /** CPU seconds that a new pod burns as it becomes ready. */

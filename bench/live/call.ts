@@ -1,7 +1,7 @@
 /** What the tiers say to each other over HTTP. */
 import { Agent, createServer, get, type IncomingMessage } from 'node:http';
 import type { Seconds } from '../../src/api/duration.js';
-import { listen, LOOPBACK, type Listening } from '../../test/support/loopback.js';
+import { listen, LOOPBACK, type Listening } from '../../testbed/loopback.js';
 
 /** CPU time at one tier, and then calls to the next, one after another. */
 export interface Call {

@@ -1,4 +1,4 @@
-import { seeded } from '../random.js';
+import { seeded } from '../../testbed/random.js';
 import { TIERS } from './scenario.js';
 import { TierServer } from './tier-server.js';
 

@@ -2,7 +2,7 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { isDeepStrictEqual } from 'node:util';
 import type { Seconds } from '../../src/api/duration.js';
-import { pause } from '../../test/cluster/harness/wait.js';
+import { pause } from '../../testbed/cluster/wait.js';
 import { send, type Call } from './call.js';
 import { now } from './clock.js';
 import { resize, startCopy, type Copy } from './copy.js';

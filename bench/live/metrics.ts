@@ -1,8 +1,8 @@
 /** What the autoscalers can see of the application: series for Prometheus, and the resource metrics API. */
 import { createServer } from 'node:http';
 import type { Seconds } from '../../src/api/duration.js';
-import type { AggregatedResource } from '../../test/cluster/harness/aggregated-api.js';
-import { listen, type Listening } from '../../test/support/loopback.js';
+import type { AggregatedResource } from '../../testbed/cluster/aggregated-api.js';
+import { listen, type Listening } from '../../testbed/loopback.js';
 import { now } from './clock.js';
 import type { Copy } from './copy.js';
 

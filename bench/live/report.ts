@@ -1,9 +1,9 @@
 /** The tables of docs/benchmarks.md. */
 import { formatDuration } from '../../src/api/duration.js';
-import { percent } from '../../src/cli/output/format.js';
 import type { Minute } from '../../src/simulator/replay.js';
 import { Tally, warmUpMinutes } from '../../src/simulator/score.js';
 import { meetsSla } from '../../src/solver/model.js';
+import { percent } from '../../src/text/format.js';
 import { markdownTable } from '../markdown.js';
 import { accuracy, formula, type Band } from './accuracy.js';
 import { measuredMinutes, simulatedMinutes } from './minutes.js';

@@ -1,8 +1,8 @@
 import type { Seconds } from '../../src/api/duration.js';
-import type { Listening } from '../../test/support/loopback.js';
+import type { Listening } from '../../testbed/loopback.js';
+import type { Random } from '../../testbed/random.js';
 import { send, serve, type Call } from './call.js';
 import { now } from './clock.js';
-import type { Random } from '../random.js';
 import { Replica } from './replica.js';
 
 /** One tier's HTTP server. Like a Service, it hands each call to a ready replica at random. */

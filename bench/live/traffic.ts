@@ -1,7 +1,7 @@
 /** The requests of a run. They are drawn once, so every copy gets the same work at the same moments. */
 import type { Seconds } from '../../src/api/duration.js';
+import { exponential, seeded, type Random } from '../../testbed/random.js';
 import type { Call } from './call.js';
-import { exponential, seeded, type Random } from '../random.js';
 import { TIERS } from './scenario.js';
 
 export const FULL_MINUTES = 28;

@@ -2,9 +2,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatDuration } from '../../src/api/duration.js';
-import type { ControlPlane } from '../../test/cluster/harness/control-plane.js';
-import { execute, scratchFolder, type Outcome } from '../../test/cluster/harness/process.js';
-import { OPERATOR_NAMESPACE } from '../../test/cluster/harness/stage.js';
+import type { ControlPlane } from '../../testbed/cluster/control-plane.js';
+import { execute, scratchFolder, type Outcome } from '../../testbed/cluster/process.js';
+import { OPERATOR_NAMESPACE } from '../../testbed/cluster/stage.js';
 import type { Archive } from './archive.js';
 import type { Scenario } from './scenarios.js';
 import { POD_STARTUP_TIME } from './testbed/cluster.js';

@@ -2,10 +2,10 @@
 import { Agent, get } from 'node:http';
 import { loadavg } from 'node:os';
 import type { Seconds } from '../../src/api/duration.js';
-import { pause } from '../../test/cluster/harness/wait.js';
-import { LOOPBACK } from '../../test/support/loopback.js';
+import { pause } from '../../testbed/cluster/wait.js';
+import { LOOPBACK } from '../../testbed/loopback.js';
+import { exponential, seeded } from '../../testbed/random.js';
 import { now } from '../live/clock.js';
-import { exponential, seeded } from '../random.js';
 import { assertSound, type Copy } from './testbed/copy.js';
 
 export const CLIENT_TIMEOUT: Seconds = 10;

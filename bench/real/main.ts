@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
-import { TIERSCALE } from '../../test/cluster/harness/operator.js';
+import { TIERSCALE } from '../../testbed/cluster/operator.js';
 import { compare } from './accuracy/compare.js';
 import { measure, type Measurement } from './accuracy/measure.js';
 import { Archive } from './archive.js';

@@ -1,7 +1,7 @@
 /** Runs one scenario: its copies, its own Prometheus and operator, the load, and the manual's steps on time. */
 import type { Status } from '../../src/api/status.js';
-import { Operator } from '../../test/cluster/harness/operator.js';
-import type { Daemon } from '../../test/cluster/harness/process.js';
+import { Operator } from '../../testbed/cluster/operator.js';
+import type { Daemon } from '../../testbed/cluster/process.js';
 import { letScale, recommend } from './adoption.js';
 import type { Archive } from './archive.js';
 import { CLIENT_TIMEOUT, lengthInMinutes, newRecording, sendLoad, type Recording } from './load.js';

@@ -3,8 +3,8 @@ import type { Seconds } from '../../src/api/duration.js';
 import type { Status } from '../../src/api/status.js';
 import { Informer } from '../../src/kube/informer.js';
 import { ALLOCATIONS, collectionPath, EVENTS, type KubeObject } from '../../src/kube/paths.js';
-import type { ControlPlane } from '../../test/cluster/harness/control-plane.js';
-import type { Operator } from '../../test/cluster/harness/operator.js';
+import type { ControlPlane } from '../../testbed/cluster/control-plane.js';
+import type { Operator } from '../../testbed/cluster/operator.js';
 import { onTrouble } from '../live/deployments.js';
 import type { Archive } from './archive.js';
 

@@ -2,8 +2,8 @@
 import pLimit from 'p-limit';
 import { Informer } from '../../src/kube/informer.js';
 import { ALLOCATIONS, collectionPath, objectPath, type KubeObject } from '../../src/kube/paths.js';
-import { workload } from '../../test/cluster/harness/objects.js';
-import type { Stage } from '../../test/cluster/harness/stage.js';
+import { workload } from '../../testbed/cluster/objects.js';
+import type { Stage } from '../../testbed/cluster/stage.js';
 
 const NAMESPACE = 'default';
 const DEPLOYMENTS = { apiVersion: 'apps/v1', plural: 'deployments' };

@@ -1,9 +1,9 @@
 /** `npm run bench:scale`: the built operator with many resources, on a real API server and a real Prometheus. */
 import { parseArgs } from 'node:util';
 import { formatDuration, type Seconds } from '../../src/api/duration.js';
-import { Stage } from '../../test/cluster/harness/stage.js';
-import { pause } from '../../test/cluster/harness/wait.js';
-import { freePort } from '../../test/support/loopback.js';
+import { Stage } from '../../testbed/cluster/stage.js';
+import { pause } from '../../testbed/cluster/wait.js';
+import { freePort } from '../../testbed/loopback.js';
 import { markdownTable } from '../markdown.js';
 import { median, quantile } from '../statistics.js';
 import { Fleet } from './fleet.js';

@@ -1,6 +1,6 @@
 /** What the operator used between two readings of its /metrics. */
 import type { Seconds } from '../../src/api/duration.js';
-import type { Operator } from '../../test/cluster/harness/operator.js';
+import type { Operator } from '../../testbed/cluster/operator.js';
 
 export interface Reading {
   time: Seconds;

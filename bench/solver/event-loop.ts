@@ -2,14 +2,14 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
-import { EmbeddedCluster } from '../../demo/embedded/cluster.js';
 import type { Seconds } from '../../dist/api/duration.js';
 import { MAX_TIERS, specSchema } from '../../dist/api/spec.js';
+import { threadedDecider } from '../../dist/controller/2-decide/decider.js';
+import { Metrics } from '../../dist/controller/4-report/metrics.js';
 import { systemClock } from '../../dist/controller/clock.js';
 import { Controller } from '../../dist/controller/controller.js';
-import { threadedDecider } from '../../dist/controller/decider.js';
-import { Metrics } from '../../dist/controller/metrics.js';
 import type { MetricsSource, Sample } from '../../dist/prometheus/reading.js';
+import { EmbeddedCluster } from '../../testbed/embedded/cluster.js';
 
 const DURATION: Seconds = 8;
 

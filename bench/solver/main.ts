@@ -1,10 +1,10 @@
 /** `npm run bench:solver`: the solver against HiGHS and against its own bounds, in one process. */
 import { readFileSync } from 'node:fs';
 import { formatDuration, type Seconds } from '../../dist/api/duration.js';
-import { percent } from '../../dist/cli/output/format.js';
 import { solve, type Problem, type SolveOptions } from '../../dist/solver/index.js';
+import { percent } from '../../dist/text/format.js';
+import { seeded } from '../../testbed/random.js';
 import { markdownTable } from '../markdown.js';
-import { seeded } from '../random.js';
 import { mean, median, secondsFor } from '../statistics.js';
 import { longestStall } from './event-loop.js';
 import { prepareHighs } from './highs.js';

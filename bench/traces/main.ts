@@ -3,13 +3,13 @@ import { existsSync, readdirSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import { PEAK_RATE_ANNOTATION } from '../../dist/api/names.js';
 import type { Spec } from '../../dist/api/spec.js';
-import { readManifest } from '../../dist/cli/manifest.js';
-import { percent } from '../../dist/cli/output/format.js';
-import { readCsv } from '../../dist/cli/trace/csv.js';
-import { traceOf } from '../../dist/cli/trace/recording.js';
 import { compare, run, type PolicyResult } from '../../dist/simulator/compare.js';
 import { tierscale } from '../../dist/simulator/policies/tierscale.js';
 import { durationOf, type Trace } from '../../dist/simulator/trace.js';
+import { percent } from '../../dist/text/format.js';
+import { readCsv } from '../../dist/traffic/csv.js';
+import { traceOf } from '../../dist/traffic/recording.js';
+import { readManifest } from '../../dist/what-if/manifest.js';
 import { markdownTable } from '../markdown.js';
 import { geometricMean, mean, median, secondsFor } from '../statistics.js';
 

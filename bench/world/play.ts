@@ -2,13 +2,13 @@
 import type { Seconds } from '../../src/api/duration.js';
 import { specSchema, type Spec, type SpecInput } from '../../src/api/spec.js';
 import { statusSchema } from '../../src/api/status.js';
-import { learnedIn } from '../../src/controller/restore-learned.js';
-import { storedForm } from '../../src/controller/store-learned.js';
+import { learnedIn } from '../../src/controller/1-observe/restore-learned.js';
+import { storedForm } from '../../src/controller/4-report/store-learned.js';
 import { decide } from '../../src/policy/decide.js';
 import { freshMemory } from '../../src/policy/memory.js';
 import type { Decision, Observation } from '../../src/policy/types.js';
 import { hpaRule } from '../../src/simulator/policies/hpa.js';
-import { seeded } from '../random.js';
+import { seeded } from '../../testbed/random.js';
 import { meanOf, measure, windowOf } from './measure.js';
 import type { Clients, Instruments, ServiceTruth } from './truth.js';
 import { STEP, World } from './world.js';

@@ -2,7 +2,7 @@ import { KubeClient } from '../kube/client.js';
 import { Connection } from '../kube/connection.js';
 import { messageOf } from '../kube/errors.js';
 import { Inspector } from '../kube/inspector.js';
-import { CommandError } from './exit.js';
+import { CommandError } from '../text/error.js';
 
 /** Reads the kubeconfig. Nothing is sent yet. */
 export function connect(kubeconfig: string | undefined): Connection {

@@ -3,15 +3,15 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { SimulationError } from '../simulator/error.js';
 import { SolverError } from '../solver/error.js';
+import { paint } from '../text/colour.js';
+import { CommandError, EXIT } from '../text/error.js';
 import { registerCheck } from './commands/check.js';
 import { registerExplain } from './commands/explain.js';
 import { registerInit } from './commands/init.js';
 import { registerPlan } from './commands/plan.js';
 import { registerRun } from './commands/run.js';
 import { registerSimulate } from './commands/simulate.js';
-import { CommandError, EXIT } from './exit.js';
 import { examples } from './options.js';
-import { paint } from './output/colour.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json') as Record<string, string>;
 

@@ -1,12 +1,6 @@
 /** Options that several commands share. This is loaded at every start, so it imports nothing heavy. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-
-const MAX_RATE = 1e12;
-
-export interface ManifestOptions {
-  filename: string;
-  name?: string;
-}
+import { parseRate } from '../text/rate.js';
 
 export interface OutputOptions {
   output: 'table' | 'json';
@@ -27,11 +21,6 @@ export function outputOption(): Option {
 export function examples(lines: Record<string, string>): string {
   const entries = Object.entries(lines).map(([purpose, line]) => `  # ${purpose}\n  ${line}`);
   return `\nExamples:\n${entries.join('\n\n')}`;
-}
-
-/** Requests a second; undefined if the text is not a plain number in range. */
-export function parseRate(text: string): number | undefined {
-  return /^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()) && Number(text) <= MAX_RATE ? Number(text) : undefined;
 }
 
 export function rateArgument(text: string): number {

@@ -1,12 +1,12 @@
 /** Reads an application's recent past from Prometheus, for `init` and `check`. */
 import type { Seconds } from '../api/duration.js';
 import type { TargetRef } from '../api/tier.js';
+import type { TierTrace, Trace } from '../inference/trace.js';
 import type { Workload } from '../kube/workload.js';
 import { SourceFault } from '../prometheus/discovery/explorer.js';
 import { podCounts } from '../prometheus/presets/pods.js';
 import type { Queries } from '../prometheus/queries.js';
 import type { MetricsSource, Sample, TimeRange } from '../prometheus/reading.js';
-import type { TierTrace, Trace } from './inference/trace.js';
 
 export const DEFAULT_SINCE: Seconds = 6 * 3600;
 

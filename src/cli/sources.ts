@@ -2,9 +2,9 @@ import { dirname, resolve } from 'node:path';
 import { configSchema, sourceSchema, type SourceConfig } from '../prometheus/config.js';
 import type { MetricsSource } from '../prometheus/reading.js';
 import { connectSources } from '../prometheus/sources.js';
-import { CommandError } from './exit.js';
-import { check, fieldName } from './input/faults.js';
-import { readYaml } from './input/yaml.js';
+import { CommandError } from '../text/error.js';
+import { check, fieldName } from '../text/faults.js';
+import { readYaml } from '../text/yaml.js';
 import type { SourceOptions } from './source-options.js';
 
 /** The flag behind each setting that can be wrong. */

@@ -1,12 +1,12 @@
 import type { Seconds } from '../api/duration.js';
 import type { Allocation, ValidAllocation } from '../kube/allocation.js';
 import { messageOf, retryDelay } from '../kube/errors.js';
-import { undecided } from './conditions.js';
-import { Outbox } from './outbox.js';
+import { undecided } from './4-report/conditions.js';
+import { Outbox } from './4-report/outbox.js';
+import { Reporter } from './4-report/reporter.js';
 import type { Ports } from './ports.js';
 import { untilNextTick, WorkQueue } from './queue.js';
 import { Reconciler } from './reconciler.js';
-import { Reporter } from './reporter.js';
 
 /** Between the first reconciles after a start, each of which also reads its workloads and its history. */
 const START_SPACING: Seconds = 0.02;

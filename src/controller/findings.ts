@@ -1,9 +1,9 @@
 import type { ValidAllocation } from '../kube/allocation.js';
 import type { Decision } from '../policy/types.js';
-import type { Action } from './act.js';
-import type { Measurement } from './measure.js';
-import type { Ailment } from './target-health.js';
-import type { Target } from './targets.js';
+import type { Measurement } from './1-observe/measure.js';
+import type { Ailment } from './1-observe/target-health.js';
+import type { Target } from './1-observe/targets.js';
+import type { Action } from './3-act/act.js';
 
 /** All that one reconcile saw, decided and did. The status, the Events and the metrics are derived from it. */
 export interface Findings {

@@ -13,12 +13,12 @@ import { hasStatus, messageOf } from '../kube/errors.js';
 import { LiveCluster } from '../kube/live-cluster.js';
 import type { SourceConfig } from '../prometheus/config.js';
 import { connectSources } from '../prometheus/sources.js';
+import { threadedDecider } from './2-decide/decider.js';
+import { Metrics } from './4-report/metrics.js';
+import { serve, type Address } from './4-report/server.js';
 import { systemClock } from './clock.js';
 import { Controller } from './controller.js';
-import { threadedDecider } from './decider.js';
-import { Metrics } from './metrics.js';
 import type { Ports } from './ports.js';
-import { serve, type Address } from './server.js';
 
 /** Within the 30 s that Kubernetes gives a pod, with time left to release the lease. */
 const SHUTDOWN_PATIENCE: Seconds = 20;

@@ -5,15 +5,15 @@ import { sameIntent, type ValidAllocation } from '../kube/allocation.js';
 import { freshMemory, type Memory } from '../policy/memory.js';
 import type { Decision, Observation } from '../policy/types.js';
 import { Catalog } from '../prometheus/discovery/catalog.js';
-import { act, changesOf, type Action } from './act.js';
+import { failures, measure, type Measurement } from './1-observe/measure.js';
+import { observationOf } from './1-observe/observation.js';
+import { learnedIn } from './1-observe/restore-learned.js';
+import { ailmentOf, recordTarget, type Ailment, type TargetRecord } from './1-observe/target-health.js';
+import { targetOf, type Target } from './1-observe/targets.js';
+import { WarmUp } from './1-observe/warm-up.js';
+import { act, changesOf, type Action } from './3-act/act.js';
 import { replicasAfter, type Findings } from './findings.js';
-import { learnedIn } from './restore-learned.js';
-import { failures, measure, type Measurement } from './measure.js';
-import { observationOf } from './observation.js';
 import type { Ports } from './ports.js';
-import { ailmentOf, recordTarget, type Ailment, type TargetRecord } from './target-health.js';
-import { targetOf, type Target } from './targets.js';
-import { WarmUp } from './warm-up.js';
 
 /** A decision this old, as after the process was frozen, is not carried out. */
 const SHELF_LIFE: Seconds = 60;

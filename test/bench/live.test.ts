@@ -6,8 +6,8 @@ import { resize, startCopy } from '../../bench/live/copy.js';
 import { PodMetrics } from '../../bench/live/metrics.js';
 import { measuredMinutes, simulatedMinutes } from '../../bench/live/minutes.js';
 import { Processor } from '../../bench/live/processor.js';
-import { exponential, seeded } from '../../bench/random.js';
 import { arrivals } from '../../bench/live/traffic.js';
+import { exponential, seeded } from '../../testbed/random.js';
 
 describe('the emulated processor', () => {
   function endsOf(jobs) {

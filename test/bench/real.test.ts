@@ -10,7 +10,7 @@ import { minutesOf, minutesToRecover } from '../../bench/real/minutes.js';
 import { unstarved } from '../../bench/real/starvation.js';
 import { grpcBalancer, httpBalancer } from '../../bench/real/testbed/balancer.js';
 import { CpuMeter } from '../../bench/real/testbed/cpu.js';
-import { listen, LOOPBACK } from '../support/loopback.js';
+import { listen, LOOPBACK } from '../../testbed/loopback.js';
 
 async function portOf(server) {
   const { port, close } = await listen(server);

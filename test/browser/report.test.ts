@@ -3,10 +3,10 @@ import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { dayOfTraffic } from '../../demo/traffic.js';
-import { folder, saved } from '../cli/files.js';
+import { dayOfTraffic } from '../../testbed/traffic.js';
 import { manifest, shopInput } from '../support/builders.js';
 import { tierscale } from '../support/command.js';
+import { folder, saved } from '../support/files.js';
 
 const NAME = '</script></title><img src=x onerror="document.title=1">';
 const GRAPH = shopInput({

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { describe, expect, it } from 'vitest';
+import { listen, LOOPBACK } from '../../testbed/loopback.js';
 import { optimum, shopTiers } from '../policy/driver.js';
 import { manifest, shopInput, shopSpec } from '../support/builders.js';
 import { tierscale } from '../support/command.js';
-import { listen, LOOPBACK } from '../support/loopback.js';
-import { saved } from './files.js';
+import { saved } from '../support/files.js';
 
 const shop = (overrides) => JSON.stringify(manifest(shopInput(overrides)));
 const plan = (overrides, ...args) => tierscale(['plan', '-f', '-', ...args], shop(overrides));

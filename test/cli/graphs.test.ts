@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { layOut } from '../../src/cli/report/layout.js';
+import { layOut } from '../../src/report/layout.js';
+import { ladder } from '../../testbed/graphs.js';
 import { manifest, shopInput } from '../support/builders.js';
 import { tierscale } from '../support/command.js';
-import { ladder } from '../support/graphs.js';
 
 const storefront = (...args) => tierscale(['plan', '-f', 'examples/storefront.yaml', ...args]);
 const plan = (resource, ...args) => tierscale(['plan', '-f', '-', ...args], JSON.stringify(resource));

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, it } from 'vitest';
+import { OPERATOR_NAMESPACE } from '../../testbed/cluster/stage.js';
+import { pause } from '../../testbed/cluster/wait.js';
 import { FaultProxy } from '../support/proxy.js';
 import { useStage } from './fixture.js';
-import { OPERATOR_NAMESPACE } from './harness/stage.js';
-import { pause } from './harness/wait.js';
 import { HIGH, LOW, MIDDLE, optimumAt } from './shop.js';
 
 const world = useStage();

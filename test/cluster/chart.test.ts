@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
 import { configSchema } from '../../src/prometheus/config.js';
+import { binary, execute } from '../../testbed/cluster/process.js';
 import { documentedObjects } from '../support/documents.js';
 import { useStage } from './fixture.js';
-import { binary, execute } from './harness/process.js';
 import { MIDDLE, optimumAt } from './shop.js';
 
 const world = useStage({

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
+import { OPERATOR_NAMESPACE } from '../../testbed/cluster/stage.js';
+import { pause } from '../../testbed/cluster/wait.js';
 import { FaultProxy } from '../support/proxy.js';
 import { useStage } from './fixture.js';
-import { OPERATOR_NAMESPACE } from './harness/stage.js';
-import { pause } from './harness/wait.js';
 import { HIGH, LOW, MIDDLE, optimumAt, QUICK } from './shop.js';
 
 const world = useStage();

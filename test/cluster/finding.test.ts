@@ -1,11 +1,11 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { observe, wave } from '../cli/observed.js';
+import { ControlPlane } from '../../testbed/cluster/control-plane.js';
+import { autoscaler, workload } from '../../testbed/cluster/objects.js';
+import { Past } from '../../testbed/cluster/past.js';
+import { observe, wave } from '../inference/observed.js';
 import { manifest as resource } from '../support/builders.js';
 import { tierscale } from '../support/command.js';
-import { ControlPlane } from './harness/control-plane.js';
-import { autoscaler, workload } from './harness/objects.js';
-import { Past } from './harness/past.js';
 
 const past = new Past();
 let plane, store;

@@ -1,5 +1,5 @@
 import { afterAll, afterEach, beforeAll } from 'vitest';
-import { Stage } from './harness/stage.js';
+import { Stage } from '../../testbed/cluster/stage.js';
 import { Shop } from './shop.js';
 
 /** Real servers for one test file. Each test starts its own operators, and ends with no TierAllocation left. */

@@ -2,11 +2,11 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
+import { pause } from '../../testbed/cluster/wait.js';
+import { listen, LOOPBACK } from '../../testbed/loopback.js';
 import { shopTiers } from '../policy/driver.js';
-import { listen, LOOPBACK } from '../support/loopback.js';
 import { FaultProxy } from '../support/proxy.js';
 import { useStage } from './fixture.js';
-import { pause } from './harness/wait.js';
 import { HIGH, LOW, MIDDLE, optimumAt, QUICK } from './shop.js';
 
 const world = useStage();

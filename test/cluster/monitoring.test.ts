@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { freePort } from '../support/loopback.js';
+import { serveAggregatedApi } from '../../testbed/cluster/aggregated-api.js';
+import { binary, execute } from '../../testbed/cluster/process.js';
+import { freePort } from '../../testbed/loopback.js';
 import { useStage } from './fixture.js';
-import { serveAggregatedApi } from './harness/aggregated-api.js';
-import { binary, execute } from './harness/process.js';
 import { HIGH, LOW, MIDDLE, optimumAt } from './shop.js';
 
 const port = await freePort();

@@ -1,18 +1,18 @@
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { PRESETS } from '../../src/api/names.js';
-import { measure } from '../../src/controller/measure.js';
+import { measure } from '../../src/controller/1-observe/measure.js';
 import { sourceSchema } from '../../src/prometheus/config.js';
 import { queriesFor } from '../../src/prometheus/queries.js';
 import { PrometheusSource } from '../../src/prometheus/source.js';
+import { autoscaler } from '../../testbed/cluster/objects.js';
+import { pause } from '../../testbed/cluster/wait.js';
+import { freePort, LOOPBACK } from '../../testbed/loopback.js';
 import { shopTiers } from '../policy/driver.js';
 import { shopSpec } from '../support/builders.js';
 import { tierscale } from '../support/command.js';
-import { freePort, LOOPBACK } from '../support/loopback.js';
 import { FaultProxy } from '../support/proxy.js';
 import { useStage } from './fixture.js';
-import { autoscaler } from './harness/objects.js';
-import { pause } from './harness/wait.js';
 import { QUICK } from './shop.js';
 import { emit } from './stacks.js';
 

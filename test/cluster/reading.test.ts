@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { PRESETS } from '../../src/api/names.js';
-import { caveats, measure } from '../../src/controller/measure.js';
+import { caveats, measure } from '../../src/controller/1-observe/measure.js';
 import { sourceSchema } from '../../src/prometheus/config.js';
 import { Catalog } from '../../src/prometheus/discovery/catalog.js';
 import { PrometheusSource } from '../../src/prometheus/source.js';
+import { parsePage, Past, STORES } from '../../testbed/cluster/past.js';
+import { Prometheus } from '../../testbed/cluster/prometheus.js';
 import { shopSpec } from '../support/builders.js';
 import { CONVENTIONS } from './conventions.js';
-import { parsePage, Past, STORES } from './harness/past.js';
-import { Prometheus } from './harness/prometheus.js';
 import { STACKS } from './stacks.js';
 
 const past = new Past();

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { readyPodsQuery } from '../../src/prometheus/ready-pods.js';
+import { pause } from '../../testbed/cluster/wait.js';
 import { tierscale } from '../support/command.js';
 import { useStage } from './fixture.js';
-import { pause } from './harness/wait.js';
 import { MIDDLE, optimumAt } from './shop.js';
 
 const world = useStage();

@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { specSchema } from '../../src/api/spec.js';
+import { pause } from '../../testbed/cluster/wait.js';
 import { optimum } from '../policy/driver.js';
 import { manifest, shopInput } from '../support/builders.js';
 import { useStage } from './fixture.js';
-import { pause } from './harness/wait.js';
 import { HIGH, LOW, MIDDLE, optimumAt, QUICK } from './shop.js';
 
 const world = useStage();

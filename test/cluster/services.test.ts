@@ -3,16 +3,16 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { parse } from 'yaml';
 import { CpuMeter } from '../../bench/real/testbed/cpu.js';
+import { workload } from '../../testbed/cluster/objects.js';
+import { binary, Daemon, ROOT } from '../../testbed/cluster/process.js';
+import { Stage } from '../../testbed/cluster/stage.js';
+import { pause } from '../../testbed/cluster/wait.js';
+import { freePort, listen, LOOPBACK } from '../../testbed/loopback.js';
 import { tierscale } from '../support/command.js';
-import { freePort, listen, LOOPBACK } from '../support/loopback.js';
 import { conditionOf } from '../support/status.js';
-import { workload } from './harness/objects.js';
-import { binary, Daemon, ROOT } from './harness/process.js';
-import { Stage } from './harness/stage.js';
-import { pause } from './harness/wait.js';
 
 const NAMESPACE = 'store';
-const SERVICES = join(ROOT, 'test/cluster/services');
+const SERVICES = join(ROOT, 'testbed/services');
 
 const podOf = (name) => `${name}-5d8f7c9b6d-x7k2p`;
 const get = (port, path) =>

@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
 import { Informer } from '../../src/kube/informer.js';
+import { workload } from '../../testbed/cluster/objects.js';
+import { eventually } from '../../testbed/cluster/wait.js';
 import { optimum } from '../policy/driver.js';
 import { manifest, shopInput, shopSpec } from '../support/builders.js';
 import { checkStatus, conditionOf } from '../support/status.js';
-import { workload } from './harness/objects.js';
-import { eventually } from './harness/wait.js';
 
 export const QUICK = { interval: '1s', headroom: '0%', scaleDownDelay: '4s', podStartupTime: '1s' };
 export const TIERS = ['web', 'app', 'db'];

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
+import { autoscaler, workload } from '../../testbed/cluster/objects.js';
+import { OPERATOR_NAMESPACE } from '../../testbed/cluster/stage.js';
+import { pause } from '../../testbed/cluster/wait.js';
 import { shopTiers } from '../policy/driver.js';
 import { useStage } from './fixture.js';
-import { autoscaler, workload } from './harness/objects.js';
-import { OPERATOR_NAMESPACE } from './harness/stage.js';
-import { pause } from './harness/wait.js';
 import { HIGH, MIDDLE, optimumAt, QUICK } from './shop.js';
 
 const world = useStage({ startupTime: (pod) => (pod.namespace === 'unready' ? Infinity : 0) });

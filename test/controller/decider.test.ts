@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 // The thread's file must be JavaScript, so this tests the build.
-import { threadedDecider } from '../../dist/controller/decider.js';
+import { threadedDecider } from '../../dist/controller/2-decide/decider.js';
 import { decide } from '../../src/policy/decide.js';
 import { Driver, PAPER } from '../policy/driver.js';
 

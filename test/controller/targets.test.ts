@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { replicaSize, targetOf } from '../../src/controller/targets.js';
+import { replicaSize, targetOf } from '../../src/controller/1-observe/targets.js';
 import { podSize } from '../../src/kube/pod-template.js';
 import { shopSpec } from '../support/builders.js';
 

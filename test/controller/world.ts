@@ -1,12 +1,12 @@
 import { pino } from 'pino';
-import { VirtualClock } from '../../demo/embedded/clock.js';
-import { EmbeddedCluster } from '../../demo/embedded/cluster.js';
+import { Metrics } from '../../src/controller/4-report/metrics.js';
 import { Controller } from '../../src/controller/controller.js';
-import { Metrics } from '../../src/controller/metrics.js';
 import { toAllocation } from '../../src/kube/allocation.js';
 import { ApiError } from '../../src/kube/errors.js';
 import { decide } from '../../src/policy/decide.js';
 import { fault } from '../../src/prometheus/reading.js';
+import { VirtualClock } from '../../testbed/embedded/clock.js';
+import { EmbeddedCluster } from '../../testbed/embedded/cluster.js';
 import { shopInput } from '../support/builders.js';
 
 export const START = 1_700_000_000;

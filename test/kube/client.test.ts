@@ -2,8 +2,8 @@ import { createServer } from 'node:http';
 import { expect, it } from 'vitest';
 import { KubeClient } from '../../src/kube/client.js';
 import { Connection } from '../../src/kube/connection.js';
-import { saved } from '../cli/files.js';
-import { listen, LOOPBACK } from '../support/loopback.js';
+import { listen, LOOPBACK } from '../../testbed/loopback.js';
+import { saved } from '../support/files.js';
 
 it('under a backlog, sheds the requests that have waited too long and abandons none that it has sent', async () => {
   const { port, close } = await listen(

@@ -1,9 +1,9 @@
 import { serialize } from 'node:v8';
 import { describe, expect, it } from 'vitest';
-import { noise, seeded } from '../../bench/random.js';
-import { dayOfTraffic } from '../../demo/traffic.js';
 import { run } from '../../src/simulator/compare.js';
 import { tierscale } from '../../src/simulator/policies/tierscale.js';
+import { noise, seeded } from '../../testbed/random.js';
+import { dayOfTraffic } from '../../testbed/traffic.js';
 import { shopSpec } from '../support/builders.js';
 import { Driver, optimum } from './driver.js';
 

@@ -3,8 +3,8 @@ import { text } from 'node:stream/consumers';
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { sourceSchema } from '../../src/prometheus/config.js';
 import { PrometheusSource } from '../../src/prometheus/source.js';
-import { saved } from '../cli/files.js';
-import { listen, LOOPBACK } from '../support/loopback.js';
+import { listen, LOOPBACK } from '../../testbed/loopback.js';
+import { saved } from '../support/files.js';
 
 const success = (resultType, result, extra = {}) =>
   JSON.stringify({ status: 'success', data: { resultType, result }, ...extra });

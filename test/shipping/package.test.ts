@@ -1,10 +1,10 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { Daemon, execute, removeFolder, ROOT, scratchFolder } from '../../testbed/cluster/process.js';
+import { freePort, LOOPBACK } from '../../testbed/loopback.js';
 import { useStage } from '../cluster/fixture.js';
-import { Daemon, execute, removeFolder, ROOT, scratchFolder } from '../cluster/harness/process.js';
 import { MIDDLE, optimumAt } from '../cluster/shop.js';
-import { freePort, LOOPBACK } from '../support/loopback.js';
 
 const world = useStage();
 const scratch = scratchFolder();

@@ -6,8 +6,8 @@ import { RequestLevelApplication } from '../../src/simulator/requests/applicatio
 import { measure } from '../../src/simulator/requests/measure.js';
 import { solve } from '../../src/solver/index.js';
 import { endToEndTime } from '../../src/solver/model.js';
+import { KNOWN_GRAPHS, knownGraph } from '../../testbed/graphs.js';
 import { shopSpec } from '../support/builders.js';
-import { KNOWN_GRAPHS, knownGraph } from '../support/graphs.js';
 
 const running = (spec, replicas) => spec.tiers.map((tier, index) => ({ ...tier, readyReplicas: replicas[index] }));
 const average = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;

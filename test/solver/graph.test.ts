@@ -3,7 +3,7 @@ import { breakdown, criticalPath } from '../../src/solver/breakdown.js';
 import { visitsOf } from '../../src/solver/graph/calls.js';
 import { solve } from '../../src/solver/index.js';
 import { endToEndTime } from '../../src/solver/model.js';
-import { ladder } from '../support/graphs.js';
+import { ladder } from '../../testbed/graphs.js';
 
 function graph(responseTime, tiers, rate = 400) {
   const visits = visitsOf(tiers);

@@ -1,5 +1,5 @@
-import { TIERSCALE } from '../cluster/harness/operator.js';
-import { execute } from '../cluster/harness/process.js';
+import { TIERSCALE } from '../../testbed/cluster/operator.js';
+import { execute } from '../../testbed/cluster/process.js';
 
 /** Runs the built command line. It never finds a kubeconfig that it was not given. */
 export function tierscale(args, input = '', env = {}) {

@@ -1,6 +1,6 @@
 import http, { type IncomingMessage, type ServerResponse } from 'node:http';
 import https from 'node:https';
-import { listen, LOOPBACK, type Listening } from './loopback.js';
+import { listen, LOOPBACK, type Listening } from '../../testbed/loopback.js';
 
 /** Answers a request in the server's place, and says whether it did. */
 export type Interceptor = (request: IncomingMessage, response: ServerResponse) => unknown;

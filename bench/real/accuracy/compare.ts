@@ -2,7 +2,7 @@
 import { stringify } from 'yaml';
 import { formatDuration, type Seconds } from '../../../src/api/duration.js';
 import { API_VERSION, KIND } from '../../../src/api/names.js';
-import { execute } from '../../../test/cluster/harness/process.js';
+import { execute } from '../../../testbed/cluster/process.js';
 import { sum } from '../../live/recording.js';
 import { markdownTable } from '../../markdown.js';
 import { mean } from '../../statistics.js';

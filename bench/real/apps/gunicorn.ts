@@ -1,7 +1,7 @@
 /** Flask under gunicorn. `api`'s own histogram leaves out its listen queue, which only its caller `web` sees. */
 import { join } from 'node:path';
-import { binary, ROOT } from '../../../test/cluster/harness/process.js';
-import { LOOPBACK } from '../../../test/support/loopback.js';
+import { binary, ROOT } from '../../../testbed/cluster/process.js';
+import { LOOPBACK } from '../../../testbed/loopback.js';
 import type { Application, Service } from './application.js';
 
 const SOURCE = join(ROOT, 'bench/real/programs/flask');

@@ -3,7 +3,7 @@
  * tierscale's model. It leaves out CPU time and the network, so it errs toward fewer replicas.
  */
 import type { Seconds } from '../../../src/api/duration.js';
-import { noise, seeded, type Random } from '../../random.js';
+import { noise, seeded, type Random } from '../../../testbed/random.js';
 import { mean } from '../../statistics.js';
 import { arrivals } from '../load.js';
 import { HOTROD, QUERY_TIME } from './hotrod.js';

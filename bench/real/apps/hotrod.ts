@@ -1,7 +1,7 @@
 /** Jaeger's demo. `frontend` calls `customer`, which serves one call at a time, then `driver`, then `route` ten times. */
 import type { Seconds } from '../../../src/api/duration.js';
-import { binary } from '../../../test/cluster/harness/process.js';
-import { LOOPBACK } from '../../../test/support/loopback.js';
+import { binary } from '../../../testbed/cluster/process.js';
+import { LOOPBACK } from '../../../testbed/loopback.js';
 import type { Application, Service } from './application.js';
 
 const NAMES = ['frontend', 'customer', 'driver', 'route'];

@@ -2,7 +2,7 @@
 import { Agent, createServer, request } from 'node:http';
 import { connect, constants, createServer as createHttp2Server, type ClientHttp2Session } from 'node:http2';
 import type { Server } from 'node:net';
-import { LOOPBACK } from '../../../test/support/loopback.js';
+import { LOOPBACK } from '../../../testbed/loopback.js';
 
 export interface Backend {
   readonly port: number;

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { binary, Daemon, scratchFolder } from '../../../test/cluster/harness/process.js';
-import { freePort, LOOPBACK } from '../../../test/support/loopback.js';
+import { binary, Daemon, scratchFolder } from '../../../testbed/cluster/process.js';
+import { freePort, LOOPBACK } from '../../../testbed/loopback.js';
 
 export interface Collector {
   /** Takes OTLP over HTTP. */

@@ -1,5 +1,5 @@
-import { eventually } from '../../../test/cluster/harness/wait.js';
-import { seeded } from '../../random.js';
+import { eventually } from '../../../testbed/cluster/wait.js';
+import { seeded } from '../../../testbed/random.js';
 import type { Application } from '../apps/application.js';
 import { startCollector, type Collector } from './collector.js';
 import { Tier } from './tier.js';

@@ -2,8 +2,8 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { binary, Daemon, scratchFolder } from '../../../test/cluster/harness/process.js';
-import { freePort, listen, LOOPBACK } from '../../../test/support/loopback.js';
+import { binary, Daemon, scratchFolder } from '../../../testbed/cluster/process.js';
+import { freePort, listen, LOOPBACK } from '../../../testbed/loopback.js';
 import { SCRAPE_INTERVAL } from '../../live/metrics.js';
 import type { Copy } from './copy.js';
 

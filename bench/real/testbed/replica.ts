@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import type { Seconds } from '../../../src/api/duration.js';
-import { Daemon, removeFolder, scratchFolder } from '../../../test/cluster/harness/process.js';
-import { eventually, pause } from '../../../test/cluster/harness/wait.js';
-import { freePort, LOOPBACK } from '../../../test/support/loopback.js';
+import { Daemon, removeFolder, scratchFolder } from '../../../testbed/cluster/process.js';
+import { eventually, pause } from '../../../testbed/cluster/wait.js';
+import { freePort, LOOPBACK } from '../../../testbed/loopback.js';
 import type { Placement, Service } from '../apps/application.js';
 import type { Backend } from './balancer.js';
 import { CpuMeter } from './cpu.js';

@@ -1,6 +1,6 @@
 import type { Seconds } from '../../../src/api/duration.js';
-import { listen, type Listening } from '../../../test/support/loopback.js';
-import type { Random } from '../../random.js';
+import { listen, type Listening } from '../../../testbed/loopback.js';
+import type { Random } from '../../../testbed/random.js';
 import type { Service } from '../apps/application.js';
 import { grpcBalancer, httpBalancer } from './balancer.js';
 import { Replica, type Surroundings } from './replica.js';

@@ -1,7 +1,7 @@
 /** The checks that ask the API server. */
 import type { TierAllocation } from '../../api/resource.js';
 import { targetName } from '../../api/tier.js';
-import { targetOf, type Target } from '../../controller/targets.js';
+import { targetOf, type Target } from '../../controller/1-observe/targets.js';
 import { hasStatus, messageOf } from '../../kube/errors.js';
 import type { Access, Inspector } from '../../kube/inspector.js';
 import { ALLOCATIONS, AUTOSCALERS, EVENTS } from '../../kube/paths.js';

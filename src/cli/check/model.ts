@@ -1,13 +1,13 @@
 /** Compares a manifest's model with the recent past, tier by tier, and names the field that is likely to be wrong. */
 import { formatDuration, type Seconds } from '../../api/duration.js';
+import { demandOf, mayBeIdle, sureDemand } from '../../inference/demand.js';
+import { gapsOf, type Gap } from '../../inference/gaps.js';
+import { inferGraph, visitsAmong } from '../../inference/graph.js';
+import { findPools } from '../../inference/pools.js';
+import { changed, middle, Replay, type Model } from '../../inference/replay.js';
+import { known, mean, median, quantile } from '../../inference/statistics.js';
+import { only, ordinaryPoints, swampedTime, type Trace } from '../../inference/trace.js';
 import { hasCalls } from '../../solver/graph/calls.js';
-import { demandOf, mayBeIdle, sureDemand } from '../inference/demand.js';
-import { gapsOf, type Gap } from '../inference/gaps.js';
-import { inferGraph, visitsAmong } from '../inference/graph.js';
-import { findPools } from '../inference/pools.js';
-import { changed, middle, Replay, type Model } from '../inference/replay.js';
-import { known, mean, median, quantile } from '../inference/statistics.js';
-import { only, ordinaryPoints, swampedTime, type Trace } from '../inference/trace.js';
 import type { Finding } from './finding.js';
 
 /** By what factor two figures may differ. A model that is too slow only costs replicas, so it is given more room. */

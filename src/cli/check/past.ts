@@ -1,7 +1,7 @@
 /** Reads the recent past through a manifest's own queries, and compares its model with that. */
 import { parseDuration, type Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
-import { replicaSize, type Target } from '../../controller/targets.js';
+import { replicaSize, type Target } from '../../controller/1-observe/targets.js';
 import { Explorer, SourceFault } from '../../prometheus/discovery/explorer.js';
 import type { Queries } from '../../prometheus/queries.js';
 import type { MetricsSource } from '../../prometheus/reading.js';

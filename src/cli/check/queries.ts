@@ -1,8 +1,8 @@
 /** Judges the answers to a manifest's queries. */
 import type { Spec } from '../../api/spec.js';
-import type { Measurement } from '../../controller/measure.js';
+import type { Measurement } from '../../controller/1-observe/measure.js';
 import type { FaultReason } from '../../prometheus/reading.js';
-import { amount } from '../output/format.js';
+import { amount } from '../../text/format.js';
 import type { Finding } from './finding.js';
 
 const CURES: Record<FaultReason, string> = {

@@ -1,12 +1,12 @@
 /** Whether the SLA is met, and whether it can be at the present rate with the demands that the CPU usage shows. */
 import { formatDuration } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
-import type { Measurement } from '../../controller/measure.js';
-import { decide } from '../../policy/decide.js';
+import type { Measurement } from '../../controller/1-observe/measure.js';
 import { callRate } from '../../policy/1-judge/reading.js';
+import { decide } from '../../policy/decide.js';
 import { freshMemory } from '../../policy/memory.js';
 import type { Observation } from '../../policy/types.js';
-import { amount } from '../output/format.js';
+import { amount } from '../../text/format.js';
 import type { Finding } from './finding.js';
 
 /** A time of more than this many SLAs is no passing miss. */

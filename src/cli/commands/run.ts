@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Address } from '../../controller/server.js';
+import type { Address } from '../../controller/4-report/server.js';
 import { examples, kubeconfigOption } from '../options.js';
 import type { RunOptions } from '../run/run.js';
 import { namespaceArgument, withSourceOptions } from '../source-options.js';

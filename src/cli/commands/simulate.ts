@@ -1,10 +1,11 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { parseDuration, type Seconds } from '../../api/duration.js';
-import { examples, outputOption, parseRate, withManifestOptions } from '../options.js';
-import { DAY } from '../output/format.js';
+import { DAY } from '../../text/format.js';
+import { parseRate } from '../../text/rate.js';
+import { DECIMAL_MARKS, TIME_FORMATS } from '../../traffic/notation.js';
+import { examples, outputOption, withManifestOptions } from '../options.js';
 import type { SimulateOptions } from '../simulate/run.js';
 import { namespaceArgument, withSourceOptions } from '../source-options.js';
-import { DECIMAL_MARKS, TIME_FORMATS } from '../trace/notation.js';
 
 export function registerSimulate(program: Command): void {
   const command = withManifestOptions(program.command('simulate'))

@@ -2,9 +2,9 @@
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import { parseInstant } from '../../api/instant.js';
 import { figure } from '../../policy/words.js';
-import { paint } from '../output/colour.js';
-import { paragraphs, percent, printable, span } from '../output/format.js';
-import { table, type Column } from '../output/table.js';
+import { paint } from '../../text/colour.js';
+import { paragraphs, percent, printable, span } from '../../text/format.js';
+import { table, type Column } from '../../text/table.js';
 import type { Explanation, TierExplanation } from './explanation.js';
 
 const MODES: Record<Explanation['mode'], string> = {

@@ -1,10 +1,10 @@
 import { KIND, PAUSED_ANNOTATION } from '../../api/names.js';
 import { messageOf } from '../../kube/errors.js';
+import { CommandError, EXIT } from '../../text/error.js';
+import { json, printable, quoted } from '../../text/format.js';
+import { readManifest } from '../../what-if/manifest.js';
 import { inspect } from '../connect.js';
-import { CommandError, EXIT } from '../exit.js';
-import { readManifest } from '../manifest.js';
 import type { OutputOptions } from '../options.js';
-import { json, printable, quoted } from '../output/format.js';
 import { explanationOf, type Subject } from './explanation.js';
 import { describeExplanation } from './print.js';
 

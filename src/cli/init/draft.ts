@@ -3,12 +3,12 @@ import { stringify } from 'yaml';
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import { API_VERSION, KIND } from '../../api/names.js';
 import { targetName } from '../../api/tier.js';
+import { couldShowPool } from '../../inference/pools.js';
+import { known, mean, median, quantile } from '../../inference/statistics.js';
+import { inFlightOf, loadOf } from '../../inference/trace.js';
 import { percentileCaveat } from '../../prometheus/presets/percentile.js';
 import type { Call } from '../../solver/types.js';
-import { couldShowPool } from '../inference/pools.js';
-import { known, mean, median, quantile } from '../inference/statistics.js';
-import { inFlightOf, loadOf } from '../inference/trace.js';
-import { percent, printable } from '../output/format.js';
+import { percent, printable } from '../../text/format.js';
 import type { Past } from '../past.js';
 import type { Proposal, ProposedTier } from './propose.js';
 

@@ -1,9 +1,9 @@
 /** The likely entry points of a namespace. */
 import { formatDuration } from '../../api/duration.js';
-import { inferGraph } from '../inference/graph.js';
-import { mean } from '../inference/statistics.js';
-import { amount, paragraphs } from '../output/format.js';
-import { table } from '../output/table.js';
+import { inferGraph } from '../../inference/graph.js';
+import { mean } from '../../inference/statistics.js';
+import { amount, paragraphs } from '../../text/format.js';
+import { table } from '../../text/table.js';
 import { membersOf, nodeOf, outsideShare, type Member } from './members.js';
 import type { Survey, Surveyed } from './survey.js';
 import { spelling } from './workloads.js';

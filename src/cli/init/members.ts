@@ -1,10 +1,10 @@
 /** Which workloads belong to the application that starts at an entry point. */
 import type { Seconds } from '../../api/duration.js';
+import { sureDemand } from '../../inference/demand.js';
+import { follows, isCallerOf } from '../../inference/follows.js';
+import type { Node } from '../../inference/graph.js';
+import { mean } from '../../inference/statistics.js';
 import { OUTSIDE, type Tally } from '../../prometheus/discovery/callers.js';
-import { sureDemand } from '../inference/demand.js';
-import { follows, isCallerOf } from '../inference/follows.js';
-import type { Node } from '../inference/graph.js';
-import { mean } from '../inference/statistics.js';
 import type { Surveyed } from './survey.js';
 
 /** `callers`: series name its callers. `rate`: it moves with the entry point's. `ratio`: it only keeps in step. */

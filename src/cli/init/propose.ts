@@ -1,15 +1,15 @@
 /** Turns a survey into a model of the application, and remembers how sure each figure is. */
 import type { Seconds } from '../../api/duration.js';
 import { targetName } from '../../api/tier.js';
+import { withWaits } from '../../inference/calibrate.js';
+import { demandOf, type Demand } from '../../inference/demand.js';
+import { inferGraph, tidyTimes, visitsAmong, without } from '../../inference/graph.js';
+import { couldShowPool, findPools, smallestPool, type Pool } from '../../inference/pools.js';
+import { changed, middle, Replay, type Figures, type Model } from '../../inference/replay.js';
+import { known, median, quantile } from '../../inference/statistics.js';
+import { only, ordinaryPoints, type TierTrace, type Trace } from '../../inference/trace.js';
 import { lowestTime } from '../../solver/model.js';
 import type { Call } from '../../solver/types.js';
-import { withWaits } from '../inference/calibrate.js';
-import { demandOf, type Demand } from '../inference/demand.js';
-import { inferGraph, tidyTimes, visitsAmong, without } from '../inference/graph.js';
-import { couldShowPool, findPools, smallestPool, type Pool } from '../inference/pools.js';
-import { changed, middle, Replay, type Figures, type Model } from '../inference/replay.js';
-import { known, median, quantile } from '../inference/statistics.js';
-import { only, ordinaryPoints, type TierTrace, type Trace } from '../inference/trace.js';
 import { membersOf, nodeOf, type Member } from './members.js';
 import type { Survey, Surveyed } from './survey.js';
 

@@ -4,6 +4,7 @@ import type { Seconds } from '../../api/duration.js';
 import { DEFAULT_METRICS } from '../../api/metrics.js';
 import { PRESETS } from '../../api/names.js';
 import type { Preset } from '../../api/spec.js';
+import type { TierTrace } from '../../inference/trace.js';
 import type { Listed } from '../../kube/inventory.js';
 import { findCallers, findOutgoing, type Outgoing, type Tally } from '../../prometheus/discovery/callers.js';
 import { findCpu } from '../../prometheus/discovery/cpu.js';
@@ -13,7 +14,6 @@ import type { CpuMeter, RequestMeters } from '../../prometheus/presets/meters.js
 import { cpuUsage, RequestQueries } from '../../prometheus/presets/preset.js';
 import type { Subject } from '../../prometheus/presets/settings.js';
 import type { MetricsSource } from '../../prometheus/reading.js';
-import type { TierTrace } from '../inference/trace.js';
 import { ageOf, readPast, type Past } from '../past.js';
 
 export interface SurveyRequest {

@@ -2,8 +2,8 @@
 import type { TargetRef } from '../../api/tier.js';
 import type { Inspector } from '../../kube/inspector.js';
 import type { Listed } from '../../kube/inventory.js';
-import { CommandError, EXIT } from '../exit.js';
-import { quoted } from '../output/format.js';
+import { CommandError, EXIT } from '../../text/error.js';
+import { quoted } from '../../text/format.js';
 
 const DEPLOYMENT = { apiVersion: 'apps/v1', kind: 'Deployment' };
 const STATEFUL_SET = { apiVersion: 'apps/v1', kind: 'StatefulSet' };

@@ -2,13 +2,13 @@
 import { formatDuration } from '../../api/duration.js';
 import { hasCalls } from '../../solver/graph/calls.js';
 import { meetsSla } from '../../solver/model.js';
-import type { Application } from '../application.js';
-import { paint } from '../output/colour.js';
-import { amount, paragraphs, percent, printable } from '../output/format.js';
-import { table, type Column } from '../output/table.js';
-import type { Verification } from '../simulate/verify.js';
-import type { Plan, TierPlan } from './plan.js';
-import type { Sweep } from './sweep.js';
+import { paint } from '../../text/colour.js';
+import { amount, paragraphs, percent, printable } from '../../text/format.js';
+import { table, type Column } from '../../text/table.js';
+import type { Application } from '../../what-if/application.js';
+import type { Plan, TierPlan } from '../../what-if/plan.js';
+import type { Sweep } from '../../what-if/sweep.js';
+import type { Verification } from '../../what-if/verify.js';
 
 /** With more tiers than this, a sweep shows their total in place of a column each. */
 const MAX_TIER_COLUMNS = 12;

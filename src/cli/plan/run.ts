@@ -1,11 +1,11 @@
-import { applicationOf } from '../application.js';
-import { CommandError, EXIT } from '../exit.js';
-import { readManifest } from '../manifest.js';
-import type { ManifestOptions, OutputOptions } from '../options.js';
-import { json } from '../output/format.js';
-import { highestRate, planFor } from './plan.js';
+import { CommandError, EXIT } from '../../text/error.js';
+import { json } from '../../text/format.js';
+import { applicationOf } from '../../what-if/application.js';
+import { readManifest, type ManifestOptions } from '../../what-if/manifest.js';
+import { highestRate, planFor } from '../../what-if/plan.js';
+import { parseSweep, plansFor } from '../../what-if/sweep.js';
+import type { OutputOptions } from '../options.js';
 import { describePlan, describeSweep } from './print.js';
-import { parseSweep, plansFor } from './sweep.js';
 
 export interface PlanOptions extends ManifestOptions, OutputOptions {
   rate?: number;

@@ -1,9 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { pino } from 'pino';
+import type { Address } from '../../controller/4-report/server.js';
 import { runOperator } from '../../controller/operator.js';
-import type { Address } from '../../controller/server.js';
+import { CommandError, EXIT } from '../../text/error.js';
 import { connect } from '../connect.js';
-import { CommandError, EXIT } from '../exit.js';
 import type { SourceOptions } from '../source-options.js';
 import { readSources } from '../sources.js';
 

@@ -3,9 +3,9 @@ import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
 import { Catalog } from '../../prometheus/discovery/catalog.js';
 import type { MetricsSource } from '../../prometheus/reading.js';
-import { CommandError, EXIT } from '../exit.js';
-import { printable, span } from '../output/format.js';
-import type { Recording } from '../trace/recording.js';
+import { CommandError, EXIT } from '../../text/error.js';
+import { printable, span } from '../../text/format.js';
+import type { Recording } from '../../traffic/recording.js';
 
 const STEP: Seconds = 60;
 

@@ -1,9 +1,9 @@
 import type { PolicyResult } from '../../simulator/compare.js';
-import { paint } from '../output/colour.js';
-import { json, paragraphs, printable } from '../output/format.js';
-import { table, type Column } from '../output/table.js';
-import type { Simulation } from './simulation.js';
-import { ATTAINMENT_TITLE, method, policyColumns, setting, verdict } from './summary.js';
+import { paint } from '../../text/colour.js';
+import { json, paragraphs, printable } from '../../text/format.js';
+import { table, type Column } from '../../text/table.js';
+import type { Simulation } from '../../what-if/simulation.js';
+import { ATTAINMENT_TITLE, method, policyColumns, setting, verdict } from '../../what-if/summary.js';
 
 export function describeSimulation(simulation: Simulation): string {
   const columns = policyColumns(simulation).map((column) =>

@@ -1,25 +1,26 @@
 import { statSync } from 'node:fs';
 import type { Seconds } from '../../api/duration.js';
 import { PEAK_RATE_ANNOTATION } from '../../api/names.js';
-import { applicationOf } from '../application.js';
-import { CommandError, EXIT } from '../exit.js';
-import { STANDARD_INPUT } from '../input/text.js';
-import { faultsError } from '../input/yaml.js';
-import { readManifest, type Manifest } from '../manifest.js';
-import { parseRate, type ManifestOptions, type OutputOptions } from '../options.js';
-import { DAY, printable, quoted } from '../output/format.js';
-import { withProgress } from '../output/progress.js';
-import { writeReport } from '../report/report.js';
+import { writeReport } from '../../report/report.js';
+import { CommandError, EXIT } from '../../text/error.js';
+import { DAY, printable, quoted } from '../../text/format.js';
+import { withProgress } from '../../text/progress.js';
+import { parseRate } from '../../text/rate.js';
+import { STANDARD_INPUT } from '../../text/read.js';
+import { faultsError } from '../../text/yaml.js';
+import { readCsv } from '../../traffic/csv.js';
+import type { CsvOptions } from '../../traffic/notation.js';
+import type { Recording } from '../../traffic/recording.js';
+import { applicationOf } from '../../what-if/application.js';
+import { readManifest, type Manifest, type ManifestOptions } from '../../what-if/manifest.js';
+import { simulate } from '../../what-if/simulation.js';
+import { type OutputOptions } from '../options.js';
 import type { SourceOptions } from '../source-options.js';
 import { openSource } from '../sources.js';
-import { readCsv } from '../trace/csv.js';
-import type { CsvOptions } from '../trace/notation.js';
-import type { Recording } from '../trace/recording.js';
 import { readHistory } from './history.js';
 import { describeSimulation, simulationJson } from './print.js';
-import { simulate } from './simulation.js';
 
-export { verify } from './verify.js';
+export { verify } from '../../what-if/verify.js';
 
 export interface SimulateOptions extends ManifestOptions, OutputOptions, CsvOptions, SourceOptions {
   trace?: string;

@@ -1,0 +1,40 @@
+/** Which Events a resource gets: one for each change of replicas, and one, not a flood, for each kind of trouble. */
+import type { Seconds } from '../../api/duration.js';
+import type { Condition } from '../../api/status.js';
+import type { ClusterEvent } from '../../kube/cluster.js';
+import type { TierChange } from '../3-act/act.js';
+
+/** Trouble that comes and goes is reported at most this often. */
+const QUIET_PERIOD: Seconds = 600;
+
+/** "app 9 → 12: 410 req/s would take 181ms, SLA 150ms" */
+export function changeEvent({ tier, from, to, why }: TierChange, applied: boolean): ClusterEvent {
+  const reason = applied ? (to > from ? 'ScaledUp' : 'ScaledDown') : 'Recommended';
+  return { type: 'Normal', reason, message: `${tier} ${from} → ${to}${why ? `: ${why}` : ''}` };
+}
+
+export class TroubleLog {
+  readonly #warnedAt = new Map<string, Seconds>();
+  #awaitingRecovery = false;
+
+  /** A warning for each reason that is new among the false conditions, and a word when all is well again. */
+  eventsFor(before: readonly Condition[], after: readonly Condition[], now: Seconds): ClusterEvent[] {
+    const known = new Set(troubles(before).map(({ reason }) => reason));
+    const events: ClusterEvent[] = [];
+    for (const { reason, message } of troubles(after)) {
+      if (known.has(reason) || now - (this.#warnedAt.get(reason) ?? -Infinity) < QUIET_PERIOD) continue;
+      this.#warnedAt.set(reason, now);
+      this.#awaitingRecovery = true;
+      events.push({ type: 'Warning', reason, message });
+    }
+    if (this.#awaitingRecovery && troubles(after).length === 0) {
+      this.#awaitingRecovery = false;
+      events.push({ type: 'Normal', reason: 'Recovered', message: 'every condition holds again' });
+    }
+    return events;
+  }
+}
+
+function troubles(conditions: readonly Condition[]): Condition[] {
+  return conditions.filter(({ status }) => status === 'False');
+}
