@@ -7,7 +7,7 @@ import { relative, resolve } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 
 const ENTRY = 'dist/cli/main.js';
-const INLINED_PACKAGES = ['commander', 'fastest-levenshtein', 'yaml', 'zod'];
+const INLINED_PACKAGES = ['commander', 'croner', 'fastest-levenshtein', 'yaml', 'zod'];
 
 /** The other commands load when they are run. Error classes must be the ones that those commands throw. */
 const KEPT_APART = /^(cli\/(run|simulate|init|check|explain)\/run|\w+\/error)\.js$/;

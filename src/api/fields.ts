@@ -18,6 +18,9 @@ export function cel(...rules: CelRule[]): Record<string, unknown> {
   return { 'x-kubernetes-validations': rules };
 }
 
+/** Rules that span fields see parsed values, so they wait until every field has parsed. */
+export const ONCE_PARSED = { when: (payload: z.core.ParsePayload): boolean => payload.issues.length === 0 };
+
 /** A Go-style duration within the given limits, read as seconds. */
 export function duration(limits: { least: string; most: string; example: string }): z.ZodType<Seconds, string> {
   const { least, most, example } = limits;

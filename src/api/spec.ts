@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { GRAPH_RULES, requireSoundGraph, withVisits } from './calls.js';
-import { cel, duration, promql } from './fields.js';
+import { cel, duration, ONCE_PARSED, promql } from './fields.js';
 import { metricsOf, metricsSchema } from './metrics.js';
 import type { PRESETS } from './names.js';
 import { scalingSchema } from './scaling.js';
+import { schedulesSchema } from './schedules.js';
 import { targetName, tierSchema, type Tier } from './tier.js';
 
 export const MAX_TIERS = 200;
@@ -81,9 +82,6 @@ function requireUnique(tiers: Tier[], context: z.RefinementCtx): void {
   }
 }
 
-/** Rules that span fields see parsed values, so they wait until every field has parsed. */
-const ONCE_PARSED = { when: (payload: z.core.ParsePayload): boolean => payload.issues.length === 0 };
-
 export const specSchema = z
   .strictObject({
     sla: sla.describe('The service level to hold.'),
@@ -145,6 +143,9 @@ export const specSchema = z
       .describe('Auto scales the workloads. Recommend publishes the decision and scales nothing.'),
     solver: solver.prefault({}).describe('How the cheapest allocation is found.'),
     scaling: scalingSchema.prefault({}).describe('When and how fast replicas change.'),
+    schedules: schedulesSchema
+      .optional()
+      .describe('Periods of known load. Pods are ready for its rate when each starts, even while metrics are down.'),
     source: z
       .string()
       .min(1)

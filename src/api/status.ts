@@ -49,6 +49,7 @@ export const statusSchema = z.object({
   observedGeneration: z.int().optional().describe('The generation of the spec that this status is about.'),
   arrivalRate: z.number().optional().describe('User requests a second, as measured.'),
   plannedRate: z.number().optional().describe('The rate, with headroom, that the replicas are sized for.'),
+  forecastRate: z.number().optional().describe('The rate that is expected by the time that new pods would be ready.'),
   predictedResponseTime: z
     .string()
     .optional()

@@ -34,12 +34,21 @@ export function decide(
   const rates = forecast(spec, observation, judgement, before.forecast, allowance, now);
 
   const standings = standingsOf(spec, observation, application, rates, before.tiers, now);
-  const situation: Situation = { spec, observation, judgement, estimate: application, forecast: rates, standings, now };
+  const pinned = standings.map(({ lacks, current }) => lacks && current);
+  const sizer = new Sizer(spec, application, rates.tiers, pinned, before.solved);
+  const situation: Situation = {
+    spec,
+    observation,
+    judgement,
+    estimate: application,
+    forecast: rates,
+    standings,
+    sizer,
+    now,
+  };
   const bounds = standings.map((_, index) => boundsFor(situation, index));
   // If no tier may shrink, the solver looks only upwards.
   const mayShrink = standings.some(({ current }, index) => !forbidsShrinking(bounds[index]!, current));
-  const pinned = standings.map(({ lacks, current }) => lacks && current);
-  const sizer = new Sizer(spec, application, rates.tiers, pinned, before.solved);
   const allocation = allocate(
     spec,
     sizer,
@@ -49,7 +58,7 @@ export function decide(
     now,
   );
 
-  const steps = stabilise(situation, sizer, allocation.counts, bounds);
+  const steps = stabilise(situation, allocation.counts, bounds);
 
   const { time } = judgement.reading;
   const missed = judgement.doubt ? undefined : missedSla(spec, standings, sizer, allocation.optimum);
@@ -59,7 +68,7 @@ export function decide(
     estimate: application.memory,
     attainment: withMinute(before.attainment, time === undefined ? undefined : time <= spec.sla.responseTime, now),
   };
-  const decision = decisionOf(situation, sizer, allocation, steps, learned);
+  const decision = decisionOf(situation, allocation, steps, learned);
   const heldUp = decision.tiers.some(({ heldBy }) => heldBy === 'ProvenLoad' || heldBy === 'ResponseTimeHigh');
   return {
     decision,

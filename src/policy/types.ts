@@ -69,6 +69,7 @@ export type Hold =
   | 'TargetUnavailable'
   | 'ScaledToZero'
   | 'Fallback'
+  | 'Schedule'
   | 'RateLimit'
   | 'WaitingForOtherTier'
   | 'ResponseTimeHigh'
@@ -106,6 +107,9 @@ export interface Decision {
   /** User requests a second, as measured and as planned for. */
   arrivalRate?: number;
   plannedRate?: number;
+  /** User requests a second that are expected, with no margin, `forecastHorizon` from now. */
+  forecastRate?: number;
+  forecastHorizon?: Seconds;
   /** At the measured rate, for the ready replicas and for the desired ones. Infinity if a tier is overloaded. */
   predictedResponseTime?: Seconds;
   nextResponseTime?: Seconds;

@@ -699,6 +699,68 @@ spec:
                         - rule: "!self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$') || (duration(self) >= duration('0s')
                             && duration(self) <= duration('24h'))"
                           message: must be between 0s and 24h
+                schedules:
+                  description: Periods of known load. Pods are ready for its rate when each starts, even while metrics are down.
+                  maxItems: 50
+                  type: array
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - name
+                  items:
+                    type: object
+                    required:
+                      - name
+                      - duration
+                      - rate
+                    x-kubernetes-validations:
+                      - rule: has(self.start) != has(self.at)
+                        message: needs either start (a cron expression) or at (a single time), and not both
+                    properties:
+                      name:
+                        type: string
+                        minLength: 1
+                        maxLength: 63
+                        description: Names the schedule in the status and in Events.
+                      start:
+                        description: "When each period starts, written as a CronJob's schedule is: 30 8 * * MON-FRI."
+                        type: string
+                        maxLength: 128
+                        x-kubernetes-validations:
+                          - rule: self.matches('^(@(hourly|daily|midnight|weekly|monthly|yearly|annually)|([*?]|([0-5]?[0-9])(-([0-5]?[0-9]))?)(/[1-9][0-9]?)?(,([*?]|([0-5]?[0-9])(-([0-5]?[0-9]))?)(/[1-9][0-9]?)?)*
+                              +([*?]|([01]?[0-9]|2[0-3])(-([01]?[0-9]|2[0-3]))?)(/[1-9][0-9]?)?(,([*?]|([01]?[0-9]|2[0-3])(-([01]?[0-9]|2[0-3]))?)(/[1-9][0-9]?)?)*
+                              +([*?]|(0?[1-9]|[12][0-9]|3[01])(-(0?[1-9]|[12][0-9]|3[01]))?)(/[1-9][0-9]?)?(,([*?]|(0?[1-9]|[12][0-9]|3[01])(-(0?[1-9]|[12][0-9]|3[01]))?)(/[1-9][0-9]?)?)*
+                              +([*?]|(0?[1-9]|1[0-2]|[A-Za-z]{3})(-(0?[1-9]|1[0-2]|[A-Za-z]{3}))?)(/[1-9][0-9]?)?(,([*?]|(0?[1-9]|1[0-2]|[A-Za-z]{3})(-(0?[1-9]|1[0-2]|[A-Za-z]{3}))?)(/[1-9][0-9]?)?)*
+                              +([*?]|([0-7]|[A-Za-z]{3})(-([0-7]|[A-Za-z]{3}))?)(/[1-9][0-9]?)?(,([*?]|([0-7]|[A-Za-z]{3})(-([0-7]|[A-Za-z]{3}))?)(/[1-9][0-9]?)?)*)$')
+                            message: must be a cron expression (minute, hour, day of month, month, day of week), such as "30 8 * * MON-FRI"
+                      at:
+                        description: When a single period starts, in RFC 3339. It takes the place of start.
+                        type: string
+                        maxLength: 40
+                        format: date-time
+                      duration:
+                        description: How long each period lasts, in elapsed time.
+                        type: string
+                        maxLength: 32
+                        x-kubernetes-validations:
+                          - rule: self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$')
+                            message: "must be a duration with a unit, such as 2h (units: ns, us, ms, s, m, h)"
+                          - rule: "!self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$') || (duration(self) >= duration('1s')
+                              && duration(self) <= duration('744h'))"
+                            message: must be between 1s and 744h
+                      timeZone:
+                        description: The IANA time zone in which start is read.
+                        default: UTC
+                        type: string
+                        maxLength: 64
+                        x-kubernetes-validations:
+                          - rule: self.matches('^[A-Za-z]') && self != 'Local' && timestamp('2020-01-01T00:00:00Z').getHours(self) >= 0
+                            message: must be an IANA time zone, such as Europe/Berlin
+                      rate:
+                        type: number
+                        minimum: 0
+                        exclusiveMinimum: true
+                        maximum: 1000000000000
+                        description: The user requests a second to be ready for.
                 source:
                   description: Which of the operator's Prometheus sources to ask.
                   default: default
@@ -717,6 +779,9 @@ spec:
                   type: number
                 plannedRate:
                   description: The rate, with headroom, that the replicas are sized for.
+                  type: number
+                forecastRate:
+                  description: The rate that is expected by the time that new pods would be ready.
                   type: number
                 predictedResponseTime:
                   description: The response time that the model gives for the ready replicas at the measured rate.

@@ -17,6 +17,8 @@ export interface ForecastMemory {
 /** Rates in calls a second. While a rate is unknown, all are its last good reading. */
 export interface Outlook {
   readonly measured: number;
+  /** The best guess for one horizon from now. */
+  readonly predicted: number;
   /** With its trend but no margin, and never below the measured rate. */
   readonly expected: number;
   /** With headroom. Replicas are added when they would not meet the SLA at this rate. */
@@ -37,6 +39,8 @@ export interface Forecast {
   readonly coverage: 'Complete' | 'WarmingUp' | 'MetricsUnavailable';
   /** While it is warming up, when the delay will be covered. */
   readonly coveredAt: Seconds;
+  /** How far ahead the rates are predicted. */
+  readonly horizon: Seconds;
   readonly memory: ForecastMemory;
 }
 
@@ -99,6 +103,7 @@ export function forecast(
     coverage: coverageOf(streams, now - scaling.scaleDownDelay),
     coveredAt:
       streams.reduce((latest, stream) => Math.max(latest, stream?.peaksSince ?? 0), 0) + scaling.scaleDownDelay,
+    horizon: pace.horizon,
     memory: { streams },
   };
 }
@@ -154,6 +159,7 @@ function outlookOf(
   if (!stream.known) {
     return {
       measured,
+      predicted: measured,
       expected: measured,
       needed: measured,
       planned: measured,
@@ -162,10 +168,11 @@ function outlookOf(
     };
   }
   const peak = highest(stream.peaks, measured);
+  const predicted = upperRate(predictor, measured, 0);
   if (headroom !== 'Auto') {
     const planned = measured * (1 + headroom) * boost;
     const held = Math.max(highest(stream.plans, planned), peak * (1 + headroom));
-    return { measured, expected: measured * boost, needed: planned, planned, held, unknownFor: undefined };
+    return { measured, predicted, expected: measured * boost, needed: planned, planned, held, unknownFor: undefined };
   }
   // A surge is never put down to noise: whatever the prediction, the measured rate is provided for.
   const needed = Math.max(measured * (1 + LEAST_HEADROOM), upperRate(predictor, measured, margin)) * boost;
@@ -174,17 +181,21 @@ function outlookOf(
   // A steady climb is met in long strides, each of which saves several small changes.
   const planned = onGrid(needed * (1 + stride) * (1 + Math.min(climb(predictor), LONGEST_CLIMB)));
   const held = Math.max(highest(stream.plans, planned), peak * (1 + LEAST_HEADROOM));
-  const expected = Math.min(needed, Math.max(measured, upperRate(predictor, measured, 0)) * boost);
-  return { measured, expected, needed, planned, held, unknownFor: undefined };
+  const expected = Math.min(needed, Math.max(measured, predicted) * boost);
+  return { measured, predicted, expected, needed, planned, held, unknownFor: undefined };
 }
 
 function onGrid(rate: number): number {
   return Math.exp(Math.ceil(Math.log(rate) / GRID) * GRID);
 }
 
-function scaled({ measured, expected, needed, planned, held, unknownFor }: Outlook, factor: number): Outlook {
+function scaled(
+  { measured, predicted, expected, needed, planned, held, unknownFor }: Outlook,
+  factor: number,
+): Outlook {
   return {
     measured: measured * factor,
+    predicted: predicted * factor,
     expected: expected * factor,
     needed: needed * factor,
     planned: planned * factor,

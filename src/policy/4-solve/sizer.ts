@@ -90,7 +90,20 @@ export class Sizer {
 
   /** The cheapest counts that meet the SLA, within bounds that may be narrower than the spec's. */
   cheapest(level: Level, within?: Bounds): Solution {
-    const problem = within ? copy(this.#at(level), within) : this.#at(level);
+    return this.#answer(within ? copy(this.#at(level), within) : this.#at(level));
+  }
+
+  /** The same for these calls a second, whether or not the tiers' rates are known. */
+  cheapestFor(calls: readonly number[]): Solution {
+    const problem = this.#at('planned');
+    const tiers = problem.tiers.map((tier, index) => {
+      const { minReplicas, maxReplicas } = this.#spec.tiers[index]!;
+      return bounded({ ...tier, arrivalRate: calls[index]! }, minReplicas, maxReplicas);
+    });
+    return this.#answer({ ...problem, tiers });
+  }
+
+  #answer(problem: Problem): Solution {
     const matches = (solved: Solved): boolean => isSame(solved, problem, this.#spec.solver);
     let solved = this.solved.find(matches);
     if (!solved) {

@@ -4,6 +4,7 @@ import type { Spec } from '../../api/spec.js';
 import type { Judgement } from '../1-judge/judge.js';
 import type { Estimate } from '../2-estimate/estimate.js';
 import type { Forecast } from '../3-forecast/forecast.js';
+import type { Sizer } from '../4-solve/sizer.js';
 import type { Standing } from '../4-solve/standing.js';
 import type { Hold, Observation } from '../types.js';
 
@@ -15,6 +16,7 @@ export interface Situation {
   readonly estimate: Estimate;
   readonly forecast: Forecast;
   readonly standings: readonly Standing[];
+  readonly sizer: Sizer;
   readonly now: Seconds;
 }
 
@@ -22,6 +24,8 @@ export interface Bound {
   readonly heldBy: Hold;
   readonly floor?: number;
   readonly ceiling?: number;
+  /** Whether the floor just spaces out a tier's way down, rather than doubting that it can shrink. */
+  readonly onlySlows?: boolean;
   /** For someone who has not read the manual. Most bounds do not bind, so the words are made only when asked for. */
   readonly why: () => string;
   /** When it lapses, if that is a matter of time. */

@@ -10,6 +10,7 @@ import { plausibleGrowth } from './plausible-growth.js';
 import { provenLoad } from './proven-load.js';
 import { rateLimit } from './rate-limit.js';
 import { scaledToZero } from './scaled-to-zero.js';
+import { schedule } from './schedule.js';
 import { undo } from './undo.js';
 
 const GUARDS: readonly Guard[] = [
@@ -22,6 +23,7 @@ const GUARDS: readonly Guard[] = [
   missingData,
   plausibleGrowth,
   // The user's own settings outrank it.
+  schedule,
   rateLimit,
   fallback,
   bounds,
@@ -39,5 +41,5 @@ export function boundsFor(situation: Situation, index: number): Bound[] {
 
 /** Whether a tier must keep its count, and is not just being slowed on its way down. */
 export function forbidsShrinking(all: readonly Bound[], current: number): boolean {
-  return all.some(({ heldBy, floor = 0 }) => floor >= current && heldBy !== 'ScaleDownDelay' && heldBy !== 'RateLimit');
+  return all.some(({ floor = 0, onlySlows }) => floor >= current && !onlySlows);
 }

@@ -6,5 +6,5 @@ const why = (): string => 'its newest pods were added within scaleDownDelay';
 export function newPods({ spec, standings, now }: Situation, index: number): Bound | undefined {
   const { current, memory } = standings[index]!;
   const until = memory.grewAt + spec.scaling.scaleDownDelay;
-  return now < until ? { heldBy: 'ScaleDownDelay', floor: current, why, until } : undefined;
+  return now < until ? { heldBy: 'ScaleDownDelay', floor: current, onlySlows: true, why, until } : undefined;
 }

@@ -1,3 +1,4 @@
+import type { Evidence } from '../2-estimate/evidence/evidence.js';
 import { LONGEST_STEP } from '../2-estimate/evidence/step.js';
 import { figure, percentage } from '../words.js';
 import type { Bound, Situation } from './guard.js';
@@ -7,6 +8,13 @@ const LEAST_CHANGE = 0.03;
 
 const whyUnproven = (): string =>
   'it has not yet been seen healthy under load, so there is no evidence for fewer replicas';
+
+/** The most calls a second that a replica may be given; undefined before it has been seen healthy. */
+export function reachOf({ proofs, room }: Evidence, index: number): number | undefined {
+  const { load, step, queueFree } = proofs[index]!;
+  if (load === undefined) return undefined;
+  return Math.max(load * (1 + (queueFree ? Math.max(step, 0) : step)), room[index]!.harmlessLoad);
+}
 
 /** A replica is given no more calls than one has been seen to bear, plus one small step. */
 export function provenLoad({ judgement, estimate, forecast, standings }: Situation, index: number): Bound | undefined {
@@ -21,8 +29,8 @@ export function provenLoad({ judgement, estimate, forecast, standings }: Situati
   // Far from any limit, the usual rate is the one to compare. The nearer the limit, the more of the headroom counts.
   const caution = queueFree ? 0 : Math.min(1, 1 - step / LONGEST_STEP);
   const withHeadroom = (full: number): number => expected + caution * Math.max(0, full - expected);
-  const { harmlessLoad, leap } = room[index]!;
-  const reach = Math.max(load * (1 + (queueFree ? Math.max(step, 0) : step)), harmlessLoad);
+  const { leap } = room[index]!;
+  const reach = reachOf(estimate.memory.evidence, index)!;
 
   const rate = Math.max(calls, withHeadroom((held * needed) / planned || 0));
   let floor = Math.ceil(rate / reach);

@@ -14,11 +14,12 @@ export function rateLimit({ spec, standings }: Situation, index: number): Bound 
     heldBy: 'RateLimit',
     floor: scaleDownLimit && Math.min(current, high - allowance(scaleDownLimit, high)),
     ceiling: scaleUpLimit && Math.max(current, low + allowance(scaleUpLimit, low)),
+    onlySlows: true,
     why,
   };
 }
 
 /** Rounded up, so that a percentage of a small tier still lets it change. */
-function allowance(limit: RateLimit, start: number): number {
+export function allowance(limit: RateLimit, start: number): number {
   return Math.max(limit.replicas ?? 0, Math.ceil((start * (limit.percent ?? 0)) / 100));
 }

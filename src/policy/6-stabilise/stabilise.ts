@@ -1,5 +1,5 @@
 /** The last stage: the guarded counts, in an order that never leaves the application short meanwhile. */
-import type { Counts, Sizer } from '../4-solve/sizer.js';
+import type { Counts } from '../4-solve/sizer.js';
 import type { TierMemory } from '../4-solve/standing.js';
 import { within, type Bound, type Situation } from '../5-guard/guard.js';
 import { slide } from '../peaks.js';
@@ -15,14 +15,9 @@ export interface Step {
 const why = (): string => 'capacity is moving to another tier, whose new pods are not ready yet';
 
 /** `goals` are the solver's counts, and `bounds` each tier's from the guards. */
-export function stabilise(
-  situation: Situation,
-  sizer: Sizer,
-  goals: Counts,
-  bounds: readonly (readonly Bound[])[],
-): Step[] {
+export function stabilise(situation: Situation, goals: Counts, bounds: readonly (readonly Bound[])[]): Step[] {
   const steps = goals.map((goal, index) => stepTo(situation, goal, bounds[index]!, index));
-  if (!mustWait(situation, sizer, steps)) return steps;
+  if (!mustWait(situation, steps)) return steps;
   return steps.map((step, index) => {
     if (!losesReadyPods(situation, step, index)) return step;
     const waiting: Bound = { heldBy: 'WaitingForOtherTier', floor: situation.standings[index]!.current, why };
@@ -53,12 +48,12 @@ function stepTo(situation: Situation, goal: number, bounds: readonly Bound[], in
 }
 
 /** Whether capacity is moving to a tier whose new pods are not ready, and the SLA would not hold meanwhile. */
-function mustWait(situation: Situation, sizer: Sizer, steps: readonly Step[]): boolean {
+function mustWait(situation: Situation, steps: readonly Step[]): boolean {
   if (!situation.observation.applied) return false;
   if (!steps.some((step, index) => losesReadyPods(situation, step, index))) return false;
   if (!steps.some((step) => step.memory.growing)) return false;
   const serving = steps.map((step, index) => (step.memory.growing ? ready(situation, index) : (step.desired ?? 0)));
-  return !sizer.meets('needed', serving);
+  return !situation.sizer.meets('needed', serving);
 }
 
 /** Kubernetes removes unready pods first, and removing those takes no capacity away. */

@@ -2,7 +2,6 @@
 import { formatDuration } from '../../api/duration.js';
 import { tidyCost } from '../../solver/solve.js';
 import type { Allocation } from '../4-solve/allocate.js';
-import type { Sizer } from '../4-solve/sizer.js';
 import type { Situation } from '../5-guard/guard.js';
 import type { Step } from '../6-stabilise/stabilise.js';
 import type { Learned } from '../memory.js';
@@ -11,7 +10,6 @@ import { explainTier, type Outcome } from './tier.js';
 
 export function decisionOf(
   situation: Situation,
-  sizer: Sizer,
   allocation: Allocation,
   steps: readonly Step[],
   learned: Learned,
@@ -20,10 +18,11 @@ export function decisionOf(
     observation,
     estimate,
     standings,
-    forecast: { requests },
+    sizer,
+    forecast: { requests, horizon },
   } = situation;
   const desired = steps.map((step, index) => step.desired ?? standings[index]!.current);
-  const outcome: Outcome = { situation, sizer, allocation, desired, loads: sizer.loads('measured', desired) };
+  const outcome: Outcome = { situation, allocation, desired, loads: sizer.loads('measured', desired) };
   const decision: Decision = {
     tiers: steps.map((step, index) => explainTier(outcome, step, index)),
     feasibility: feasibilityOf(outcome),
@@ -36,6 +35,8 @@ export function decisionOf(
     allocation.level === 'planned' && !sizer.meets('planned', desired) && sizer.meets('needed', desired);
   if (requests.unknownFor === undefined) {
     decision.arrivalRate = requests.measured;
+    decision.forecastRate = requests.predicted;
+    decision.forecastHorizon = horizon;
     decision.plannedRate = requests[betweenStrides ? 'needed' : allocation.level];
   }
   if (steps.every((step) => step.desired !== undefined)) decision.cost = tidyCost(sizer.cost(desired));
@@ -71,7 +72,7 @@ function slaMetOf({ spec, judgement: { signs, reading } }: Situation): NonNullab
 }
 
 /** Whether the SLA can be met at the measured rate. */
-function feasibilityOf({ situation: { spec, standings }, sizer, allocation }: Outcome): Decision['feasibility'] {
+function feasibilityOf({ situation: { spec, standings, sizer }, allocation }: Outcome): Decision['feasibility'] {
   const lacks = standings.find((standing) => standing.lacks)?.lacks;
   if (lacks) {
     const names = spec.tiers.flatMap((tier, index) => (standings[index]!.lacks === lacks ? tier.name : [])).join(', ');

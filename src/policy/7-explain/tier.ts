@@ -1,7 +1,7 @@
 /** Says why one tier has the count that it has. */
 import { formatDuration } from '../../api/duration.js';
 import type { Allocation } from '../4-solve/allocate.js';
-import type { Counts, Level, Sizer } from '../4-solve/sizer.js';
+import type { Counts, Level } from '../4-solve/sizer.js';
 import { binding, type Bound, type Situation } from '../5-guard/guard.js';
 import type { Step } from '../6-stabilise/stabilise.js';
 import type { TierDecision } from '../types.js';
@@ -9,7 +9,6 @@ import { figure } from '../words.js';
 
 export interface Outcome {
   readonly situation: Situation;
-  readonly sizer: Sizer;
   readonly allocation: Allocation;
   /** The steps' counts; a tier with none has its minimum. */
   readonly desired: Counts;
@@ -57,7 +56,8 @@ function guardOf({ situation, allocation, desired }: Outcome, { bounds }: Step, 
 }
 
 /** What kept the solver itself from the optimum for the planned rate. */
-function solversHold({ situation, sizer, allocation, desired }: Outcome, index: number): Held | undefined {
+function solversHold({ situation, allocation, desired }: Outcome, index: number): Held | undefined {
+  const { sizer } = situation;
   const { minReplicas, maxReplicas } = situation.spec.tiers[index]!;
   const { optimum, level, forgone } = allocation;
   const count = desired[index]!;
@@ -72,10 +72,11 @@ function solversHold({ situation, sizer, allocation, desired }: Outcome, index: 
 }
 
 function whyChanged(outcome: Outcome, guard: Bound | undefined, index: number, replicas: number): string {
-  const { situation, sizer, desired, allocation } = outcome;
+  const { situation, desired, allocation } = outcome;
   const {
     spec,
     observation,
+    sizer,
     forecast: { requests },
   } = situation;
   const { minReplicas, maxReplicas } = spec.tiers[index]!;
