@@ -9,15 +9,20 @@ const ON_REAL_SERVERS = {
 
 export default defineConfig({
   test: {
+    // By default one core is left idle, which on two doubles the time.
+    maxWorkers: '100%',
     projects: [
       {
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
           exclude: ['test/cluster/**', 'test/browser/**', 'test/shipping/**'],
-          testTimeout: 60_000,
-          // By default one core is left idle, which on two doubles the time.
-          maxWorkers: '100%',
+          testTimeout: 120_000,
+          // Each worker loads and compiles the product once.
+          isolate: false,
+          setupFiles: ['test/support/setup.ts'],
+          // The simulations make short-lived objects by the million.
+          execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=32'],
         },
       },
       { test: { name: 'browser', include: ['test/browser/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 } },

@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { shopTiers } from '../policy/driver.js';
+import { effort } from '../support/effort.js';
 import { checkStatus, conditionOf } from '../support/status.js';
 import { World } from './world.js';
 
+const RUNS = effort(100, 2000);
 const DELAY = 120;
 const INTERVAL = 15;
 const tier = fc.constantFrom('web', 'app', 'db');
@@ -57,7 +59,7 @@ function checkScaleWrite(world, name, from, to) {
   return true;
 }
 
-it('holds its invariants through thousands of sequences of load, faults and restarts', async () => {
+it('holds its invariants through random sequences of load, faults and restarts', async () => {
   let shrinks = 0;
   const property = fc.asyncProperty(
     fc.constantFrom('Auto', '0%', '20%'),
@@ -89,6 +91,6 @@ it('holds its invariants through thousands of sequences of load, faults and rest
       expect(world.cluster.events.map(({ reason }) => reason)).not.toContain('InternalError');
     },
   );
-  await fc.assert(property, { seed: 7, numRuns: 2000 });
-  expect(shrinks).toBeGreaterThan(1000);
-}, 180_000);
+  await fc.assert(property, { seed: 7, numRuns: RUNS });
+  expect(shrinks).toBeGreaterThan(RUNS / 2);
+}, 600_000);

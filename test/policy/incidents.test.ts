@@ -5,6 +5,7 @@ import { randomStory } from '../../bench/incidents/stories.js';
 import { fixedCounts, minutesMissed, play } from '../../bench/world/play.js';
 import { bestCounts } from '../../bench/world/steady.js';
 import { service } from '../../bench/world/truth.js';
+import { effort } from '../support/effort.js';
 import {
   application,
   at,
@@ -58,7 +59,7 @@ describe('a server with one thread, where the manifest says two cores', () => {
   });
 });
 
-describe.each(VARIANTS)('the shop, %s', (_, variant) => {
+describe.each(effort(VARIANTS.slice(0, 1), VARIANTS))('the shop, %s', (_, variant) => {
   const size = variant.size ?? 1;
 
   it('holds its counts and its demands while a dependency makes calls fail early', () => {
@@ -342,7 +343,7 @@ it('goes on growing in a retry storm when the limit moves from one tier to anoth
 
 it('is healthy again within three minutes of fixed counts, in random incidents with wrong manifests', () => {
   const late = [];
-  for (let seed = 0; seed < 20; seed++) {
+  for (let seed = 0; seed < effort(4, 20); seed++) {
     const story = randomStory(seed);
     const { behind, staysBroken } = score(play(story), play(story, fixedCounts));
     if (behind > 3 || staysBroken) late.push(seed);

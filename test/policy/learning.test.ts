@@ -4,6 +4,7 @@ import { informed, learner, trial } from '../../bench/learning/trial.js';
 import { decide } from '../../src/policy/decide.js';
 import { freshMemory } from '../../src/policy/memory.js';
 import { shopSpec } from '../support/builders.js';
+import { effort } from '../support/effort.js';
 import { PAPER } from './driver.js';
 
 const named = (name) => SCENARIOS.find((scenario) => scenario.name === name);
@@ -25,7 +26,7 @@ describe('in the simulator', () => {
     'cost stays within 15% of what it was at the last healthy minute: %s',
     (name) => {
       const scenario = named(name);
-      for (const seed of [11, 12]) {
+      for (const seed of effort([11], [11, 12])) {
         const { cost, costBefore } = trial(scenario, learner(scenario, seed), seed);
         expect(cost / costBefore).toBeLessThan(1.15);
       }

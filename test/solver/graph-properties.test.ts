@@ -5,8 +5,9 @@ import { breakdown } from '../../src/solver/breakdown.js';
 import { visitsOf } from '../../src/solver/graph/calls.js';
 import { solve } from '../../src/solver/index.js';
 import { endToEndTime, isEnough, lowestTime } from '../../src/solver/model.js';
+import { effort } from '../support/effort.js';
 
-const RUNS = { seed: 12, numRuns: 200 };
+const RUNS = { seed: 12, numRuns: effort(80, 200) };
 const sometimes = (...values) => fc.constantFrom(undefined, ...values);
 const milliseconds = (min, max) => fc.integer({ min, max }).map((time) => time / 1000);
 
@@ -94,7 +95,7 @@ it('the answer is feasible, the bound is at most the optimum, and the gap is eps
     }),
     RUNS,
   );
-  expect(searched).toBeGreaterThan(10);
+  expect(searched).toBeGreaterThan(RUNS.numRuns / 20);
 });
 
 const counts = fc.array(fc.integer({ min: 1, max: 25 }), { minLength: 9, maxLength: 9 });

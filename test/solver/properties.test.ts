@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { solve } from '../../src/solver/index.js';
+import { effort } from '../support/effort.js';
 import { attempt, checkGuarantee, costOf, NAMED, timeOf } from './guarantees.js';
 
 const between = (least, most, digits) =>
@@ -67,8 +68,9 @@ test('every algorithm keeps its guarantee against brute force', () => {
       else refused++;
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 1500 });
-  expect(feasible).toBeGreaterThan(500);
+  const numRuns = effort(400, 1500);
+  fc.assert(property, { seed: 1, numRuns });
+  expect(feasible).toBeGreaterThan(numRuns / 3);
   expect(refused).toBeLessThan(feasible / 20);
 });
 
@@ -97,8 +99,8 @@ const heavyProblem = (maxLength, decades) =>
     });
 
 test.each([
-  ['a few tiers at up to 10⁸ replicas', heavyProblem(4, 7), 60],
-  ['up to 30 tiers', heavyProblem(30, 2), 150],
+  ['a few tiers at up to 10⁸ replicas', heavyProblem(4, 7), effort(8, 60)],
+  ['up to 30 tiers', heavyProblem(30, 2), effort(40, 150)],
 ])('the algorithms agree with one another on %s', (_, problems, numRuns) => {
   const property = fc.property(problems, (problem) => {
     const optimum = solve(problem, { algorithm: 'Exact' }).cost;

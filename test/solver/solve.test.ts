@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { solve } from '../../src/solver/index.js';
+import { effort } from '../support/effort.js';
 import { timeOf } from './guarantees.js';
 
 const web = { name: 'web', arrivalRate: 400, serviceDemand: 0.005 };
@@ -74,7 +75,7 @@ describe('hard problems', () => {
 
   const hard = subsetSum(36);
 
-  it.each([16, 22, 28, 36])('never get a bound above the optimum, at %i tiers', (length) => {
+  it.each(effort([16, 22], [16, 22, 28, 36]))('never get a bound above the optimum, at %i tiers', (length) => {
     const optimum = optimumOf(subsetSum(length));
     for (const algorithm of ['Exact', 'FPTAS']) {
       const { cost, lowerBound } = solve(subsetSum(length), { algorithm, epsilon: 1e-9 });

@@ -1,11 +1,9 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
+import { scratchFolder } from '../../testbed/cluster/process.js';
 
-/** A folder that lasts as long as the test file that imports this. */
-export const folder = mkdtempSync(join(tmpdir(), 'tierscale-test-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+/** A folder that lasts as long as the worker. */
+export const folder = scratchFolder();
 
 /** Saves the content and returns its path. */
 export function saved(name, content) {
