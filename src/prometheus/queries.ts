@@ -15,6 +15,8 @@ export interface Remark {
   caveat?: string;
   /** How it is read. */
   note?: string;
+  /** A preset wrote all of it, so it may share a request with others. */
+  joinable?: boolean;
 }
 
 /** The PromQL that a resource asks. Undefined where it asks nothing. */
@@ -71,7 +73,7 @@ export function queriesFor(spec: Spec, namespace: string, found: readonly (Meter
     ...queries,
     window: Math.max(...used.map(({ window }) => window)),
     lag: Math.max(...used.map(({ lag }) => lag)),
-    remarks: new Map(used.map(({ query, fault, caveat, note }) => [query, { fault, caveat, note }])),
+    remarks: new Map(used.map(({ query, fault, caveat, note }) => [query, { fault, caveat, note, joinable: true }])),
   };
 }
 

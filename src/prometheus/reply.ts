@@ -37,6 +37,9 @@ const result = z.discriminatedUnion('resultType', [
   }),
 ]);
 
+export type Data = z.output<typeof result>;
+export type Vector = Extract<Data, { resultType: 'vector' }>;
+
 const SERIES_SHOWN = 3;
 
 function parseJson(text: string): unknown {
@@ -48,7 +51,7 @@ function parseJson(text: string): unknown {
 }
 
 /** A body that is not Prometheus's own is never quoted: a proxy's error page may echo the request's headers. */
-function unwrap({ status, body }: Reply): z.output<typeof result> | Fault {
+export function unwrap({ status, body }: Reply): Data | Fault {
   if (status === 401 || status === 403) return fault('Unauthorized', `HTTP ${status}: check the source's credentials`);
   if (status >= 300 && status < 400) {
     return fault('InvalidReply', `HTTP ${status}: redirects are not followed; give the source its final URL`);
@@ -88,9 +91,7 @@ function manySeries(series: { metric: Record<string, string> }[]): Fault {
 
 const NO_DATA = fault('NoData', 'no series matches; check the metric name and its labels');
 
-export function readInstant(reply: Reply): Reading {
-  const data = unwrap(reply);
-  if ('kind' in data) return data;
+export function readInstant(data: Data): Reading {
   if (data.resultType === 'scalar') return toReading(data.result);
   if (data.resultType !== 'vector') {
     return fault('WrongResultType', `the result is a ${data.resultType}, not one number; use sum(rate(…[1m]))`);
@@ -102,9 +103,7 @@ export function readInstant(reply: Reply): Reading {
   return toReading(series[0].value);
 }
 
-export function readSeries(reply: Reply): SeriesReading {
-  const data = unwrap(reply);
-  if ('kind' in data) return data;
+export function readSeries(data: Data): SeriesReading {
   if (data.resultType === 'string') return fault('WrongResultType', 'the result is a string');
   const rows =
     data.resultType === 'scalar'
@@ -128,9 +127,7 @@ function countsOf({
 }
 
 /** Series may follow one another, as when a label changes, but two at one instant are a fault. */
-export function readRange(reply: Reply): RangeReading {
-  const data = unwrap(reply);
-  if ('kind' in data) return data;
+export function readRange(data: Data): RangeReading {
   if (data.resultType !== 'matrix') return fault('WrongResultType', `a range query gave a ${data.resultType}`);
   const series = data.result ?? [];
   const points = series.flatMap(({ values }) => values).sort(([a], [b]) => a - b);

@@ -386,6 +386,33 @@ describe.each(STORES)('on %s', (name) => {
     ]);
   });
 
+  it('an application is asked for in one request, which gives what its queries give one by one', async () => {
+    const tiers = [{ name: 'web' }, { name: 'web-api' }, { name: 'typo' }];
+    const spec = specOf('Istio', { tiers, sla: { responseTime: '150ms', percentile: 95 } });
+    const source = sourceAt();
+    const queries = await new Catalog().queries(source, spec, 'istio', 0);
+    requests = 0;
+    const joined = await measure(source, spec, queries);
+    expect(requests).toBe(1);
+    expect(joined.tiers.map((tier) => tier.arrivalRate)).toEqual([near(80), near(900), 'unknown']);
+    expect(joined).toEqual(await measure({ query: (promqls) => source.query(promqls) }, spec, queries));
+  });
+
+  it('of queries that share a request, a bad one harms no other', async () => {
+    const calls = `${HISTOGRAM}_count{namespace="twice"}`;
+    const outcomes = async (...promqls) =>
+      (await sourceAt().query(['vector(7)', ...promqls], () => true)).map((one) => one.value ?? one.reason);
+    expect(await outcomes('absent_metric', calls, 'vector(-1)', 'vector(1) / 0', 'vector(7)')).toEqual([
+      7,
+      'NoData',
+      'MultipleSeries',
+      'NegativeValue',
+      'InfiniteValue',
+      7,
+    ]);
+    expect(await outcomes(`${calls} / on () ${calls}`, 'vector(8)')).toEqual([7, 'QueryRejected', 8]);
+  });
+
   it('series are searched for once in ten minutes, and the queries then stay as they were', async () => {
     requests = 0;
     const [catalog, spec] = [new Catalog(), specOf('Prometheus')];

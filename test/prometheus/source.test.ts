@@ -54,6 +54,40 @@ describe('a reply', () => {
   });
 });
 
+describe('queries that may share a request', () => {
+  const outcomes = async (promqls = ['a', 'b', 'c']) =>
+    (await sourceWith({ timeout: '400ms' }).query(promqls, () => true)).map((one) => one.value ?? one.reason);
+  const isJoined = ({ params }) => params.query.includes(' or ');
+
+  it.each([
+    ['refused by a proxy', (response) => response.writeHead(405).end()],
+    ['partly answered', (response) => response.end(success('vector', [], { warnings: ['a store is down'] }))],
+    ['answered without its marks', (response) => response.end(success('vector', [{ metric: {}, value: [1, '0'] }]))],
+  ])('are asked one by one if that is %s', async (_, fail) => {
+    answer = (response, request) => (isJoined(request) ? fail(response) : response.end(scalar('7')));
+    expect(await outcomes()).toEqual([7, 7, 7]);
+  });
+
+  it('are answered although one of them hangs', async () => {
+    answer = (response, { params }) => params.query.includes('slow') || response.end(scalar('7'));
+    expect(await outcomes(['a', 'slow', 'c'])).toEqual([7, 'Timeout', 7]);
+  });
+
+  it.each([
+    ['ServerError', (response) => response.writeHead(503).end()],
+    ['Timeout', () => {}],
+  ])('all get the fault of a server that answers nothing, and are not repeated (%s)', async (reason, fail) => {
+    answer = fail;
+    expect([await outcomes(), seen.length]).toEqual([[reason, reason, reason], 2]);
+  });
+
+  it('are spread over requests that VictoriaMetrics would take', async () => {
+    answer = (response) => response.end(success('vector', []));
+    await outcomes(Array.from({ length: 40 }, (_, index) => `m${index}`.padEnd(1000, 'x')));
+    expect(seen.map(({ params }) => params.query.length < 2 ** 14)).toEqual([true, true, true]);
+  });
+});
+
 describe('a request', () => {
   it('has the path prefix, the headers, the parameters and basic credentials', async () => {
     const basicAuth = { username: 'user', passwordFile: saved('password', 'secret\n') };

@@ -6,7 +6,7 @@ import type { Queries, Remark } from '../../prometheus/queries.js';
 import { fault, staleness, type Fault, type MetricsSource, type Reading } from '../../prometheus/reading.js';
 
 /** One query and its answer. */
-export interface Answer extends Omit<Remark, 'fault'> {
+export interface Answer extends Pick<Remark, 'caveat' | 'note'> {
   /** What the query measures, as messages name it: `tier db's arrivalRate`. */
   subject: string;
   query: string;
@@ -36,7 +36,7 @@ export async function measure(source: MetricsSource, spec: Spec, queries: Querie
     ...tiers.flatMap((tier) => Object.values(tier)),
   ];
   const distinct = [...new Set(all.filter((query) => query !== undefined))];
-  const results = await source.query(distinct);
+  const results = await source.query(distinct, (query) => remarks?.get(query)?.joinable ?? false);
   const readings = new Map(distinct.map((query, index) => [query, trusted(results[index]!, remarks?.get(query))]));
 
   const answers: Answer[] = [];

@@ -24,7 +24,8 @@ const MOST_INTERVALS = 8;
 /** A rate that changes by this factor from one reading to the next may no longer be read right. */
 const LEAP = 1.9;
 
-const TIERS_AT_ONCE = 4;
+/** Their queries share requests. */
+const TIERS_AT_ONCE = 8;
 
 const NOT_FOUND = fault('NoData', 'no series matches, or none has two samples yet; check the names and labels');
 

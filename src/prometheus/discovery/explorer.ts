@@ -1,8 +1,9 @@
 /** Asks a source about its series. */
+import { setImmediate } from 'node:timers/promises';
 import type { Seconds } from '../../api/duration.js';
 import type { Counter } from '../presets/meters.js';
-import { is, over, selector, span } from '../presets/promql.js';
-import type { Fault, MetricsSource, Series, TimeRange } from '../reading.js';
+import { anyOf, is, matches, over, selector, span } from '../presets/promql.js';
+import type { Fault, Labels, MetricsSource, Series, SeriesReading } from '../reading.js';
 import type { Evidence } from './sampling.js';
 
 /** Long enough for three samples of the slowest scrape that Prometheus can show. */
@@ -27,25 +28,44 @@ export class SourceFault extends Error {
 
 export const valueOf = ({ points }: Series): number => points[0]?.[1] ?? NaN;
 
+function seriesIn(reading: SeriesReading | undefined): Series[] {
+  if (reading?.kind === 'fault') throw new SourceFault(reading);
+  return reading?.series ?? [];
+}
+
 /** Its methods reject with a SourceFault. */
 export class Explorer {
   readonly #source: MetricsSource;
   #clock: Promise<{ now: Seconds; storeDelay: Seconds }> | undefined;
+  #round: { queries: string[]; readings: Promise<SeriesReading[]> } | undefined;
 
   constructor(source: MetricsSource) {
     this.#source = source;
   }
 
-  /** The time is asked first, so that a server that is down costs one time-out however many tiers there are. */
-  async series(query: string, range?: TimeRange): Promise<Series[]> {
+  /**
+   * Of an instant vector. Queries that come in one turn of the event loop, as from the searches of several tiers, are
+   * asked together. The time is asked first, so that a server that is down costs one time-out however many there are.
+   */
+  async series(query: string): Promise<Series[]> {
     await this.clock();
-    return this.#ask(query, range);
+    if (!this.#source.seriesOfEach) return this.#alone(query);
+    const { queries, readings } = (this.#round ??= this.#newRound());
+    const index = queries.push(query) - 1;
+    return seriesIn((await readings)[index]);
   }
 
-  async #ask(query: string, range?: TimeRange): Promise<Series[]> {
-    const reading = (await this.#source.series?.(query, range)) ?? { kind: 'series', series: [] };
-    if (reading.kind === 'fault') throw new SourceFault(reading);
-    return reading.series;
+  #newRound(): { queries: string[]; readings: Promise<SeriesReading[]> } {
+    const queries: string[] = [];
+    const readings = setImmediate().then(() => {
+      this.#round = undefined;
+      return this.#source.seriesOfEach!(queries);
+    });
+    return { queries, readings };
+  }
+
+  async #alone(query: string): Promise<Series[]> {
+    return seriesIn(await this.#source.series?.(query));
   }
 
   /** Undefined if the server refuses the query, as some do one about native histograms. */
@@ -60,7 +80,7 @@ export class Explorer {
 
   /** VictoriaMetrics evaluates a query some time before the instant that it reports. */
   clock(): Promise<{ now: Seconds; storeDelay: Seconds }> {
-    return (this.#clock ??= this.#ask('time()').then(([series]) => {
+    return (this.#clock ??= this.#alone('time()').then(([series]) => {
       const [now, evaluated] = series?.points[0] ?? [0, 0];
       return { now, storeDelay: now - evaluated > 1 ? now - evaluated : 0 };
     }));
@@ -69,25 +89,33 @@ export class Explorer {
   /** Reads a few series whole, however many there are. */
   async evidence(counters: readonly Counter[]): Promise<Evidence> {
     const { storeDelay } = await this.clock();
-    const lookback = span(LOOKBACK);
-    const found = await Promise.all(
-      counters.map(async (counter) => {
-        const number = (vector: string): string => (counter.native ? `histogram_count(${vector})` : vector);
-        const live = over(counter, (series) => `${number(`rate(${series}[${lookback}])`)} and ${number(series)}`);
-        const busiest = await this.series(`topk by (job) (${BUSIEST.perJob}, ${live})`);
-        const chosen = busiest.toSorted((one, other) => valueOf(other) - valueOf(one)).slice(0, BUSIEST.inAll);
-        return Promise.all(
-          chosen.map(async ({ labels: { __name__: _name, ...labels } }) => {
-            const matchers = Object.entries(labels).map(([label, value]) => is(label, value));
-            return this.series(`${selector(counter.metric, matchers)}[${lookback}]`);
-          }),
-        );
-      }),
-    );
-    const series = found.flat(2);
     const stamps = counters.map((counter) => over(counter, (one) => `timestamp(${one})`));
-    const [stamp] = await this.series(`max(${stamps.join(' or ')})`);
+    const [[stamp], ...busiest] = await Promise.all([
+      this.series(`max(${stamps.join(' or ')})`),
+      ...counters.map((counter) => this.#busiest(counter)),
+    ]);
+    const found = await Promise.all(counters.map(({ metric }, index) => this.#samples(metric, busiest[index]!)));
     const [now, newest] = stamp?.points[0] ?? [0, 0];
-    return { series, now, newest, storeDelay };
+    return { series: found.flat(), now, newest, storeDelay };
+  }
+
+  async #busiest(counter: Counter): Promise<Series[]> {
+    const number = (vector: string): string => (counter.native ? `histogram_count(${vector})` : vector);
+    const live = over(counter, (series) => `${number(`rate(${series}[${span(LOOKBACK)}])`)} and ${number(series)}`);
+    const busiest = await this.series(`topk by (job) (${BUSIEST.perJob}, ${live})`);
+    return busiest.toSorted((one, other) => valueOf(other) - valueOf(one)).slice(0, BUSIEST.inAll);
+  }
+
+  /** Raw samples cannot be joined, so one selector covers all of the series. It may match a few of their neighbours too. */
+  async #samples(metric: string, chosen: readonly Series[]): Promise<Series[]> {
+    if (chosen.length === 0) return [];
+    const names = [...new Set(chosen.flatMap(({ labels }) => Object.keys(labels)))].filter((one) => one !== '__name__');
+    const matchers = names.map((name) => {
+      const values = new Set(chosen.map(({ labels }) => labels[name] ?? ''));
+      return values.size === 1 ? is(name, [...values][0]!) : matches(name, anyOf(values));
+    });
+    const same = (one: Labels, other: Labels): boolean => names.every((name) => one[name] === other[name]);
+    const found = await this.#alone(`${selector(metric, matchers)}[${span(LOOKBACK)}]`);
+    return chosen.flatMap((wanted) => found.filter(({ labels }) => same(labels, wanted.labels)));
   }
 }
