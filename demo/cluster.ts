@@ -25,7 +25,7 @@ await stage.plane.kubectl('patch', 'ta', 'storefront', '--type=merge', '-p', JSO
 const operator = await stage.startOperator();
 
 console.log(`
-The operator is scaling examples/storefront.yaml, whose traffic rises and falls every ${PERIOD} s.
+On Kubernetes ${await stage.plane.version()}, the operator is scaling examples/storefront.yaml, whose traffic rises and falls every ${PERIOD} s.
 ${paint('yellow', 'The servers are real. The traffic is a counter, and the pods run nothing: they only report ready.')}
 
 In another terminal:

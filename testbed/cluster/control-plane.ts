@@ -39,6 +39,7 @@ export class ControlPlane {
     const plane = new ControlPlane(await freePort(), await freePort(), await freePort(), controllers);
     try {
       for (const daemon of plane.#daemons) await daemon.start();
+      await plane.#checkVersion();
     } catch (error) {
       await plane.stop();
       throw error;
@@ -76,6 +77,17 @@ export class ControlPlane {
       '--kube-api-burst=400',
     ]);
     this.#daemons = [etcd, this.apiServer, ...(controllers.length > 0 ? [manager] : [])];
+  }
+
+  /** Such as v1.36.3. */
+  async version(): Promise<string> {
+    return (await this.client.get<{ gitVersion: string }>('/version')).gitVersion;
+  }
+
+  async #checkVersion(): Promise<void> {
+    const [asked, found] = [process.env.TIERSCALE_KUBERNETES, await this.version()];
+    if (asked && !found.startsWith(`v${asked}.`))
+      throw new Error(`TIERSCALE_KUBERNETES is ${asked}, but the API server is ${found}`);
   }
 
   #apiServerArgs(etcdUrl: string): string[] {

@@ -34,8 +34,10 @@ export function removeFolder(folder: string): void {
 
 /** The path of a server or tool that fetch.sh provides. */
 export function binary(name: string): string {
-  const { TIERSCALE_CACHE, XDG_CACHE_HOME } = process.env;
-  const path = join(TIERSCALE_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'tierscale'), 'bin', name);
+  const { TIERSCALE_CACHE, TIERSCALE_KUBERNETES, XDG_CACHE_HOME } = process.env;
+  const cache = TIERSCALE_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'tierscale');
+  const version = TIERSCALE_KUBERNETES && /^(etcd$|kube)/.test(name) ? `kubernetes-${TIERSCALE_KUBERNETES}` : '';
+  const path = join(cache, 'bin', version, name);
   if (!existsSync(path)) throw new Error(`${path} is missing: run testbed/servers/fetch.sh`);
   return path;
 }

@@ -1,14 +1,20 @@
 #!/usr/bin/env bash
 # Makes the cluster tests' servers available, and prints the folder that holds them all.
 #
-#   fetch.sh [kubernetes] [prometheus] [helm] [stores] [services]     (default: the first three)
+#   fetch.sh [kubernetes] [prometheus] [helm] [stores] [services] [node-MAJOR]     (default: the first three)
 #
 # `stores` are VictoriaMetrics and Prometheus 3, on which the presets are also tested. `services` are the
-# libraries of the instrumented services in ../services.
+# libraries of the instrumented services in ../services. `node-24` is a folder to put on the PATH.
+#
+# The newest Kubernetes is built with Go, which takes minutes. Until it has been, conda-forge's older one is used, if
+# micromamba can install it. TIERSCALE_KUBERNETES insists on one of the two, and each then has a folder of its own.
 #
 # Binaries that KUBEBUILDER_ASSETS or the PATH already offer are linked. The rest are built or unpacked, once, into
 # TIERSCALE_CACHE (default ~/.cache/tierscale), under a name that changes with the pinned versions.
 set -euo pipefail
+
+PACKAGED_KUBERNETES=1.34
+PACKAGED_HELM=4.2
 
 here=$(cd "$(dirname "$0")" && pwd)
 cache=${TIERSCALE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/tierscale}
@@ -22,44 +28,94 @@ fail() {
   exit 1
 }
 
-# build MODULE PACKAGE NAME [LDFLAGS]: links NAME, built from the Go module in the folder MODULE.
-build() {
-  local built
-  built=$cache/$1-$(cat "$here/$1/go.mod" "$here/$1/go.sum" | cksum | cut -d' ' -f1)
-  if [ ! -x "$built/$3" ]; then
-    command -v go >/dev/null || fail "building $3 needs Go 1.26 or later: install it from https://go.dev/dl/${5:-}"
-    echo "Building $3 into $built (the first build takes minutes)" >&2
-    CGO_ENABLED=0 go -C "$here/$1" build -trimpath -ldflags "-s -w ${4:-}" -o "$scratch/$3" "$2" >&2
-    mkdir -p "$built"
-    mv "$scratch/$3" "$built/$3"
-  fi
-  ln -sfn "$built/$3" "$bin/$3"
+# The folder for what is built from the Go module in the folder $1.
+built_from() {
+  echo "$cache/$1-$(cat "$here/$1/go.mod" "$here/$1/go.sum" | cksum | cut -d' ' -f1)"
 }
 
-kubernetes() {
-  local name package version
-  version=$(grep -om1 'k8s.io/kubernetes v[0-9.]*' "$here/kubernetes/go.mod" | cut -d' ' -f2)
-  for name in etcd kube-apiserver kube-controller-manager kubectl; do
+# build MODULE PACKAGE LINK [LDFLAGS] [ADVICE]: builds a program of the module, unless it has been, and links it.
+build() {
+  local name=${3##*/} built
+  built=$(built_from "$1")
+  if [ ! -x "$built/$name" ]; then
+    command -v go >/dev/null || fail "building $name needs Go 1.26 or later: install it from https://go.dev/dl/${5:-}"
+    echo "Building $name into $built (the first build takes minutes)" >&2
+    CGO_ENABLED=0 go -C "$here/$1" build -trimpath -ldflags "-s -w ${4:-}" -o "$scratch/$name" "$2" >&2
+    mkdir -p "$built"
+    mv "$scratch/$name" "$built/$name"
+  fi
+  ln -sfn "$built/$name" "$3"
+}
+
+# from_conda NAME PACKAGE...: installs into $cache/NAME, if it can. That folder cannot be moved, so a mark says it is whole.
+from_conda() {
+  local folder=$cache/$1
+  shift
+  [ ! -e "$folder/complete" ] || return 0
+  command -v micromamba >/dev/null || return 1
+  echo "Installing conda-forge's $* into $folder" >&2
+  rm -rf "$folder"
+  micromamba create --yes --quiet --root-prefix "$cache/conda" --prefix "$folder" --override-channels \
+    --channel conda-forge "$@" >&2 && touch "$folder/complete"
+}
+
+# from_debian PACKAGE: unpacks into $cache/PACKAGE, if it can. It needs no root.
+from_debian() {
+  [ ! -d "$cache/$1" ] || return 0
+  command -v apt-get >/dev/null || return 1
+  echo "Unpacking Debian's $1 package into $cache/$1" >&2
+  local apt=(apt-get -qq -o APT::Sandbox::User="$(id -un)")
+  if ! (cd "$scratch" && "${apt[@]}" download "$1" >&2 2>/dev/null); then
+    # The machine's lists of packages are missing or old.
+    apt+=(-o Dir::State::Lists="$scratch/lists" -o Dir::Cache="$scratch/lists")
+    [ -d "$scratch/lists" ] || { mkdir -p "$scratch/lists/partial" && "${apt[@]}" update >&2; } || return 1
+    (cd "$scratch" && "${apt[@]}" download "$1" >&2) || return 1
+  fi
+  dpkg -x "$scratch/$1"_*.deb "$scratch/$1" && mv "$scratch/$1" "$cache/$1"
+}
+
+KUBERNETES_PROGRAMS=(etcd kube-apiserver kube-controller-manager kubectl)
+newest=$(grep -om1 'k8s.io/kubernetes v[0-9.]*' "$here/kubernetes/go.mod" | cut -dv -f2)
+
+# These link Kubernetes' programs into the folder $1.
+built_kubernetes() {
+  local name package
+  for name in "${KUBERNETES_PROGRAMS[@]}"; do
     if [ -n "${KUBEBUILDER_ASSETS:-}" ] && [ -x "$KUBEBUILDER_ASSETS/$name" ]; then
-      ln -sfn "$(cd "$KUBEBUILDER_ASSETS" && pwd)/$name" "$bin/$name"
+      ln -sfn "$(cd "$KUBEBUILDER_ASSETS" && pwd)/$name" "$1/$name"
       continue
     fi
     package=k8s.io/kubernetes/cmd/$name
     if [ "$name" = etcd ]; then package=go.etcd.io/etcd/server/v3; fi
-    build kubernetes "$package" "$name" "-X k8s.io/component-base/version.gitVersion=$version" \
+    build kubernetes "$package" "$1/$name" "-X k8s.io/component-base/version.gitVersion=v$newest" \
       ", or set KUBEBUILDER_ASSETS to a folder that holds $name"
   done
 }
 
-# unpack PACKAGE ADVICE: unpacks a Debian package into $cache/PACKAGE.
-unpack() {
-  [ ! -x "$cache/$1/usr/bin/$1" ] || return 0
-  command -v apt-get >/dev/null || fail "$2"
-  echo "Unpacking Debian's $1 package into $cache/$1" >&2
-  (cd "$scratch" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$1" >&2) ||
-    fail "could not download the $1 package: run 'apt-get update', or $2"
-  dpkg -x "$scratch/$1"_*.deb "$scratch/$1"
-  mv "$scratch/$1" "$cache/$1"
+packaged_kubernetes() {
+  local name folder=kubernetes-$PACKAGED_KUBERNETES
+  from_debian etcd-server && from_conda "$folder" kubernetes-{server,client}="$PACKAGED_KUBERNETES" || return 1
+  ln -sfn "$cache/etcd-server/usr/bin/etcd" "$1/etcd"
+  for name in "${KUBERNETES_PROGRAMS[@]:1}"; do ln -sfn "$cache/$folder/bin/$name" "$1/$name"; done
+}
+
+quickest_kubernetes() {
+  if [ -n "${KUBEBUILDER_ASSETS:-}" ] || [ -x "$(built_from kubernetes)/kubectl" ] || ! packaged_kubernetes "$1"; then
+    built_kubernetes "$1"
+  fi
+}
+
+kubernetes() {
+  local links=$bin/kubernetes-${TIERSCALE_KUBERNETES:-}
+  case ${TIERSCALE_KUBERNETES:-} in
+    '') quickest_kubernetes "$bin" ;;
+    "${newest%.*}") mkdir -p "$links" && built_kubernetes "$links" ;;
+    "$PACKAGED_KUBERNETES")
+      mkdir -p "$links"
+      packaged_kubernetes "$links" || fail "Kubernetes $PACKAGED_KUBERNETES needs micromamba, and apt-get for etcd"
+      ;;
+    *) fail "TIERSCALE_KUBERNETES is '$TIERSCALE_KUBERNETES': give $PACKAGED_KUBERNETES or ${newest%.*}" ;;
+  esac
 }
 
 prometheus() {
@@ -70,7 +126,7 @@ prometheus() {
     done
     return
   fi
-  unpack prometheus 'install prometheus and promtool on the PATH: https://prometheus.io/download/'
+  from_debian prometheus || fail 'install prometheus and promtool on the PATH: https://prometheus.io/download/'
   for name in prometheus promtool; do ln -sfn "$cache/prometheus/usr/bin/$name" "$bin/$name"; done
 }
 
@@ -78,12 +134,12 @@ stores() {
   local found
   found=$(type -P victoria-metrics || true)
   if [ -z "$found" ] || [ "$found" = "$bin/victoria-metrics" ]; then
-    unpack victoria-metrics 'install victoria-metrics on the PATH'
+    from_debian victoria-metrics || fail 'install victoria-metrics on the PATH'
     found=$cache/victoria-metrics/usr/bin/victoria-metrics
   fi
   ln -sfn "$found" "$bin/victoria-metrics"
   # The tag leaves out the clouds' service discovery, which is most of the build.
-  GOFLAGS="${GOFLAGS:-} -tags=remove_all_sd" build prometheus3 github.com/prometheus/prometheus/cmd/prometheus prometheus3
+  GOFLAGS="${GOFLAGS:-} -tags=remove_all_sd" build prometheus3 github.com/prometheus/prometheus/cmd/prometheus "$bin/prometheus3"
 }
 
 # A virtual environment cannot be moved, so a mark says that the folder is whole.
@@ -103,14 +159,28 @@ services() {
 }
 
 helm() {
-  build helm helm.sh/helm/v4/cmd/helm helm
+  if [ ! -x "$(built_from helm)/helm" ] && from_conda "helm-$PACKAGED_HELM" "kubernetes-helm=$PACKAGED_HELM"; then
+    ln -sfn "$cache/helm-$PACKAGED_HELM/bin/helm" "$bin/helm"
+  else
+    build helm helm.sh/helm/v4/cmd/helm "$bin/helm"
+  fi
+}
+
+nodejs() {
+  if [ "$(node -p 'parseInt(process.versions.node)')" = "$1" ]; then
+    ln -sfn "$(dirname "$(node -p process.execPath)")" "$bin/node-$1"
+  else
+    from_conda "node-$1" "nodejs=$1" || fail "Node.js $1 must be the one on the PATH, or else needs micromamba"
+    ln -sfn "$cache/node-$1/bin" "$bin/node-$1"
+  fi
 }
 
 [ $# -gt 0 ] || set -- prometheus kubernetes helm
 for server in "$@"; do
   case $server in
     kubernetes | prometheus | helm | stores | services) "$server" ;;
-    *) fail "unknown server '$server': name kubernetes, prometheus, helm, stores or services" ;;
+    node-[1-9][0-9]) nodejs "${server#node-}" ;;
+    *) fail "unknown server '$server': name kubernetes, prometheus, helm, stores, services or node-MAJOR" ;;
   esac
 done
 echo "$bin"
