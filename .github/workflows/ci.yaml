@@ -15,8 +15,10 @@ jobs:
         with: { node-version: 20, cache: npm }
       - uses: actions/setup-go@v5
         with: { go-version-file: testbed/servers/kubernetes/go.mod, cache: false }
+      - uses: mamba-org/setup-micromamba@v2
+        with: { init-shell: none }
       - uses: actions/cache@v4
         with:
           path: ~/.cache/tierscale
-          key: servers-${{ runner.os }}-${{ hashFiles('testbed/servers/**') }}
+          key: servers-${{ runner.os }}-${{ hashFiles('testbed/servers/**', 'testbed/services/**') }}
       - run: .ci/run

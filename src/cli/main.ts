@@ -11,11 +11,20 @@ import { registerInit } from './commands/init.js';
 import { registerPlan } from './commands/plan.js';
 import { registerRun } from './commands/run.js';
 import { registerSimulate } from './commands/simulate.js';
+import { helpUnder, normalArguments, programName } from './invocation.js';
 import { examples } from './options.js';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json') as Record<string, string>;
 
-const program = new Command('tierscale').description(description!).version(version!).exitOverride();
+const name = programName(process.argv[1]!);
+const program = new Command(name)
+  .description(description!)
+  .version(version!)
+  .exitOverride()
+  .configureOutput({
+    writeOut: (text) => process.stdout.write(helpUnder(name, text)),
+    writeErr: (text) => process.stderr.write(helpUnder(name, text)),
+  });
 for (const register of [registerRun, registerPlan, registerSimulate, registerInit, registerCheck, registerExplain])
   register(program);
 program.addHelpText(
@@ -34,8 +43,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  // kubectl takes -o=json for -o json, and so its users type that.
-  await program.parseAsync(process.argv.flatMap((word) => /^(-[a-z])=(.+)$/.exec(word)?.slice(1) ?? word));
+  await program.parseAsync(normalArguments(process.argv.slice(2)), { from: 'user' });
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.badInput;

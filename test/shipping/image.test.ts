@@ -1,4 +1,4 @@
-import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, it } from 'vitest';
 import { Daemon, execute, removeFolder, scratchFolder } from '../../testbed/cluster/process.js';
@@ -26,7 +26,8 @@ async function output(command, ...args) {
 
 it('the Dockerfile gives an image that reconciles as a non-root user, with the credentials of a pod', async () => {
   const { plane, prometheus } = world.stage;
-  await output('test/shipping/base-image.sh', 'localhost/node');
+  const [, major] = /^ARG BASE_IMAGE=.*\/node:(\d+)/m.exec(readFileSync('Dockerfile', 'utf8'));
+  await output('test/shipping/base-image.sh', 'localhost/node', major);
   const cache = `${await output('npm', 'config', 'get', 'cache')}:/npm-cache`;
   await output(
     'buildah',
@@ -47,9 +48,9 @@ it('the Dockerfile gives an image that reconciles as a non-root user, with the c
       container,
       'node',
       '-p',
-      '`${process.getuid()} ${fs.existsSync("node_modules/typescript")}`',
+      '`${parseInt(process.versions.node)} ${process.getuid()} ${fs.existsSync("node_modules/typescript")}`',
     ),
-  ).toBe('65532 false');
+  ).toBe(`${major} 65532 false`);
 
   const account = join(storage, 'account');
   mkdirSync(account);
