@@ -43,6 +43,8 @@ export function openApiSchema(): SchemaNode {
       kind: { type: 'string', description: 'The kind of this object.' },
       metadata: { type: 'object' },
       ...properties,
+      // Flux and other users of kstatus take a resource with no status for healthy, and this one for in progress.
+      status: { ...properties!.status, default: { observedGeneration: -1 } },
     },
   };
 }

@@ -6,6 +6,11 @@ export interface OutputOptions {
   output: 'table' | 'json';
 }
 
+export interface ClusterOptions {
+  kubeconfig?: string;
+  context?: string;
+}
+
 /** Adds the options that `readManifest` takes. */
 export function withManifestOptions(command: Command): Command {
   return command
@@ -31,4 +36,8 @@ export function rateArgument(text: string): number {
 
 export function kubeconfigOption(): Option {
   return new Option('--kubeconfig <file>', "default: $KUBECONFIG, ~/.kube/config, or the pod's service account");
+}
+
+export function contextOption(): Option {
+  return new Option('--context <name>', "default: the kubeconfig's current context");
 }

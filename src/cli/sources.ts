@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { proxyFor } from '../net/proxy.js';
 import { configSchema, sourceSchema, type SourceConfig } from '../prometheus/config.js';
 import type { MetricsSource } from '../prometheus/reading.js';
 import { connectSources } from '../prometheus/sources.js';
@@ -28,6 +29,11 @@ export async function readSources(options: SourceOptions): Promise<Record<string
   }
   if (Object.keys(sources).length === 0) {
     throw new CommandError('no Prometheus: pass --prometheus-url URL, or --config FILE with at least one source');
+  }
+  try {
+    for (const { url, proxyUrl } of Object.values(sources)) if (!proxyUrl) proxyFor(new URL(url));
+  } catch (error) {
+    throw new CommandError((error as Error).message);
   }
   return sources;
 }

@@ -1,7 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { TLSSocket } from 'node:tls';
 import pLimit from 'p-limit';
 import type { Seconds } from '../api/duration.js';
+import { monotonic } from '../net/server-clock.js';
 import type { Connection } from './connection.js';
 import { ApiError, hasStatus, messageOf } from './errors.js';
 
@@ -127,9 +129,9 @@ export class KubeClient {
     const connection = this.#connection;
     const url = new URL(connection.server + path);
     for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, value);
-    const base = await connection.options();
+    const credentials = await connection.credentials();
     const headers = {
-      ...(base.headers as Record<string, string>),
+      ...credentials.headers,
       Accept: 'application/json',
       'User-Agent': FIELD_MANAGER,
       ...(body !== undefined && {
@@ -137,30 +139,43 @@ export class KubeClient {
       }),
     };
     return new Promise((resolve, reject) => {
-      const outgoing = connection.protocol.request(url, { ...base, method, headers, signal });
+      const outgoing = connection.route.request(url, { method, headers, tls: credentials.tls, signal });
+      const sentAt = monotonic();
       let incoming: IncomingMessage | undefined;
       const watchdog = setTimeout(() => {
-        (incoming ?? outgoing).destroy(new Error(`the API server was silent for ${Math.ceil(timeout!)}s`));
-        connection.dropIdleConnections();
+        const silence = new Error(`the API server was silent for ${Math.ceil(timeout!)}s`);
+        (incoming ?? outgoing).destroy(silence);
+        // A request that still waits for a proxy reports nothing until it has a connection.
+        reject(silence);
+        // The idle connections beside a silent one are likely dead too.
+        connection.route.dropIdleConnections();
       }, timeout! * 1000);
       const heard = (): void => void watchdog.refresh();
       const finish = (): void => {
-        if (method === 'GET' || (this.#options.mayWrite?.() ?? true)) outgoing.end(JSON.stringify(body));
+        if (method === 'GET') outgoing.end();
+        // With a string, Node would encode the headers as UTF-8 a second time.
+        else if (this.#options.mayWrite?.() ?? true) outgoing.end(Buffer.from(JSON.stringify(body)));
         else outgoing.destroy(new Error('not sent: this replica no longer holds the lease'));
       };
       outgoing.on('socket', (socket) => {
-        if (socket.connecting) socket.once(url.protocol === 'https:' ? 'secureConnect' : 'connect', finish);
+        if (outgoing.reusedSocket) finish();
+        else if (socket instanceof TLSSocket) socket.once('secureConnect', finish);
+        else if (socket.connecting) socket.once('connect', finish);
         else finish();
       });
       outgoing.on('response', (response) => {
         incoming = response;
+        connection.clock.hear(response.headers.date, sentAt);
         const { socket } = response;
         socket.on('data', heard);
         response.on('close', () => socket.off('data', heard));
         resolve(response);
       });
       outgoing.on('close', () => clearTimeout(watchdog));
-      outgoing.on('error', reject);
+      outgoing.on('error', (error) => {
+        clearTimeout(watchdog);
+        reject(error);
+      });
     });
   }
 }

@@ -1,111 +1,99 @@
-/**
- * Finds the API server and its credentials. This is the only use of @kubernetes/client-node, which knows every form
- * of kubeconfig. It is pinned to 1.4.0 because 2.x crashes at import on Node 20. Its request code is not used: it
- * opens a connection for each call, has no time-outs, and its informer stops for good after one error.
- */
-import { existsSync, readFileSync } from 'node:fs';
-import http from 'node:http';
-import https from 'node:https';
-import { homedir } from 'node:os';
-import { delimiter, dirname, join, resolve } from 'node:path';
-import { KubeConfig } from '@kubernetes/client-node';
-import { parse } from 'yaml';
+/** The API server that a kubeconfig or the pod's service account leads to, and the credentials for it. */
+import type { OutgoingHttpHeaders } from 'node:http';
+import { parseProxy, proxyFor } from '../net/proxy.js';
+import { Renewing, type Lapsing } from '../net/renewing.js';
+import { Route } from '../net/route.js';
+import { ServerClock } from '../net/server-clock.js';
+import type { TlsSettings } from '../net/tls.js';
+import { runPlugin } from './exec-plugin.js';
+import { identityOf, impersonationOf, trustOf, type Identity } from './identity.js';
+import { readContext, type ClusterEntry, type Context } from './kubeconfig.js';
+import { oidcIdentity } from './oidc.js';
 
-const OPTIONS_LIFE_MS = 30_000;
+const FILES_LIFE_MS = 30_000;
 
-function kubeconfigFiles(explicit: string | undefined): string[] {
-  if (explicit) return [explicit];
-  const listed = process.env.KUBECONFIG?.split(delimiter).filter(Boolean) ?? [];
-  return listed.length > 0 ? listed : [join(homedir(), '.kube', 'config')].filter((file) => existsSync(file));
-}
-
-function load(files: string[]): KubeConfig {
-  const config = new KubeConfig();
-  const [first, ...others] = files;
-  if (first) config.loadFromFile(first);
-  else if (process.env.KUBERNETES_SERVICE_HOST) config.loadFromCluster();
-  else throw new Error('there is no kubeconfig and this is not a pod: pass --kubeconfig FILE or set KUBECONFIG');
-  for (const file of others) {
-    const other = new KubeConfig();
-    other.loadFromFile(file);
-    config.mergeConfig(other, Boolean(config.getCurrentContext()));
-  }
-  if (!config.getCurrentCluster()) throw new Error(`${first} has no current context with a cluster`);
-  return config;
-}
-
-/** The library passes over a user's `tokenFile`, which is how kubeconfigs name a rotating token. */
-function tokenFileOf(userName: string | undefined, files: string[]): string | undefined {
-  for (const file of files) {
-    const { users } = (parse(readFileSync(file, 'utf8')) ?? {}) as {
-      users?: { name: string; user?: { tokenFile?: string } }[];
-    };
-    const path = users?.find(({ name }) => name === userName)?.user?.tokenFile;
-    if (path) return resolve(dirname(file), path);
-  }
-  return undefined;
+export interface Credentials {
+  headers: OutgoingHttpHeaders;
+  tls: TlsSettings;
 }
 
 export class Connection {
+  /** With any path prefix, and no slash at the end. */
   readonly server: string;
   /** The pod's own namespace, or that of the kubeconfig's context. */
   readonly namespace: string;
-  readonly protocol: typeof http | typeof https;
-  readonly #files: string[];
-  readonly #agent: http.Agent;
-  #config: KubeConfig | undefined;
-  #options: { value: Promise<https.RequestOptions>; expiresMs: number } | undefined;
+  readonly route: Route;
+  /** The API server's time, which every replica of the operator shares. */
+  readonly clock: ServerClock = new ServerClock();
+  readonly #kubeconfig: string | undefined;
+  readonly #plugin = new Renewing(() => this.#askPlugin());
+  #context: Context;
+  #fromFiles: { value: Credentials; needsPlugin: boolean; expiresMs: number } | undefined;
 
-  /** Throws if there is no usable kubeconfig. */
-  constructor(kubeconfig?: string) {
-    this.#files = kubeconfigFiles(kubeconfig);
-    try {
-      this.#config = load(this.#files);
-    } catch (error) {
-      // A YAML error goes on to quote the file, which holds credentials.
-      throw new Error((error as Error).message.split('\n')[0]);
-    }
-    this.server = this.#config.getCurrentCluster()!.server.replace(/\/+$/, '');
-    this.namespace = this.#config.getContextObject(this.#config.getCurrentContext())?.namespace?.trim() || 'default';
-    this.protocol = this.server.startsWith('http:') ? http : https;
-    this.#agent = new this.protocol.Agent({ keepAlive: true, timeout: 60_000 });
+  /** Throws if there is no usable kubeconfig. Nothing is sent or run yet. */
+  constructor(kubeconfig?: string, context?: string) {
+    this.#kubeconfig = kubeconfig;
+    this.#context = readContext(kubeconfig, context);
+    const { cluster, namespace } = this.#context;
+    const url = serverOf(cluster);
+    const proxyUrl = cluster['proxy-url'];
+    this.server = url.href.replace(/\/+$/, '');
+    this.namespace = namespace;
+    this.route = new Route(url, proxyUrl ? parseProxy(proxyUrl, `the proxy-url of "${cluster.name}"`) : proxyFor(url));
   }
 
-  /** The agent pools connections by their TLS settings, so a rotated certificate gets new ones. */
-  options(): Promise<https.RequestOptions> {
-    if (!this.#options || performance.now() >= this.#options.expiresMs) {
-      const value = this.#readOptions();
-      value.catch(() => this.forgetCredentials());
-      this.#options = { value, expiresMs: performance.now() + OPTIONS_LIFE_MS };
-    }
-    return this.#options.value;
+  async credentials(): Promise<Credentials> {
+    if (!this.#fromFiles || performance.now() >= this.#fromFiles.expiresMs)
+      this.#fromFiles = { ...this.#readFiles(), expiresMs: performance.now() + FILES_LIFE_MS };
+    const { value, needsPlugin } = this.#fromFiles;
+    return needsPlugin ? withIdentity(value, await this.#plugin.get()) : value;
   }
 
-  /** Makes the next request read the kubeconfig and its token afresh. */
+  /** Makes the next request read the kubeconfig and get its token afresh. */
   forgetCredentials(): void {
-    this.#config = undefined;
-    this.#options = undefined;
+    this.#fromFiles = undefined;
+    this.#plugin.refused();
   }
 
-  /** After a connection has gone silent, the idle ones beside it are likely dead too. */
-  dropIdleConnections(): void {
-    for (const socket of Object.values(this.#agent.freeSockets).flat()) socket?.destroy();
+  #readFiles(): { value: Credentials; needsPlugin: boolean } {
+    const { cluster, user } = this.#reread();
+    const headers = impersonationOf(user);
+    // Like kubectl, it sends no credentials in the clear, unless the cluster is outright marked as insecure.
+    const insecure = cluster.server.startsWith('http://') && cluster['insecure-skip-tls-verify'];
+    if (this.server.startsWith('http:') && !insecure) return { value: { headers, tls: {} }, needsPlugin: false };
+    const identity = identityOf(user);
+    const needsPlugin = !identity.authorization && Boolean(user['auth-provider'] ?? (!identity.cert && user.exec));
+    return { value: withIdentity({ headers, tls: trustOf(cluster) }, identity), needsPlugin };
   }
 
-  async #readOptions(): Promise<https.RequestOptions> {
-    let config: KubeConfig;
-    let tokenFile: string | undefined;
+  /** It keeps to the context that it began with, so that no other cluster's credentials are sent to this one. */
+  #reread(): Context {
+    const { name, cluster } = this.#context;
     try {
-      config = this.#config ??= load(this.#files);
-      tokenFile = tokenFileOf(config.getCurrentUser()?.name, this.#files);
+      const context = name === undefined ? this.#context : readContext(this.#kubeconfig, name);
+      if (context.cluster.server === cluster.server) this.#context = context;
     } catch {
-      throw new Error('the kubeconfig can no longer be read');
+      // The file is being rewritten, or was a pipe. What it last said stands.
     }
-    const headers: Record<string, string> = {};
-    const options: https.RequestOptions = { headers };
-    await config.applyToHTTPSOptions(options);
-    if (tokenFile) headers.Authorization = `Bearer ${readFileSync(tokenFile, 'utf8')}`;
-    if (headers.Authorization) headers.Authorization = headers.Authorization.trim();
-    return config.getCurrentCluster()?.proxyUrl ? options : { ...options, agent: this.#agent };
+    return this.#context;
   }
+
+  #askPlugin(): Promise<Lapsing<Identity>> {
+    const context = this.#reread();
+    return context.user.exec ? runPlugin(context.user.exec, context) : oidcIdentity(context.user);
+  }
+}
+
+function withIdentity({ headers, tls }: Credentials, { authorization, cert, key }: Identity): Credentials {
+  return {
+    headers: authorization ? { ...headers, Authorization: authorization } : headers,
+    tls: cert ? { ...tls, cert, key } : tls,
+  };
+}
+
+function serverOf(cluster: ClusterEntry): URL {
+  const text = cluster.server.includes('://') ? cluster.server : `http://${cluster.server}`;
+  if (!/^https?:/i.test(text) || !URL.canParse(text))
+    throw new Error(`the server of "${cluster.name}" must be an http or https URL, such as https://10.0.0.1:6443`);
+  return Object.assign(new URL(text), { search: '', hash: '' });
 }

@@ -60,20 +60,27 @@ export class Informer<Raw extends KubeObject, Item> {
   async #run(settle: () => void, signal: AbortSignal): Promise<void> {
     let version: string | undefined;
     let failures = 0;
+    let doubted = false;
     while (!signal.aborted) {
       const startedMs = performance.now();
       let error: unknown;
       try {
+        if (version !== undefined && doubted && (await this.#mayBeRestored(version))) version = undefined;
         version ??= await this.#list();
         settle();
+        doubted = true;
+        let heard = false;
+        const dueMs = performance.now() + (WATCH_LENGTH - 1) * 1000;
         for await (const seen of this.#watch(version, signal)) {
           version = seen;
+          heard = true;
           this.#setTrouble(undefined);
         }
+        doubted = !heard || performance.now() < dueMs;
         this.#setTrouble(undefined);
       } catch (caught) {
         error = caught;
-        // 410: the version has expired. 504: it is ahead of a restored server. 404: the CRD was removed.
+        // 410: the version has expired. 504: the server has not reached it. 404: the CRD was removed.
         if (hasStatus(error, 410, 504, 404)) version = undefined;
         if (!hasStatus(error, 410) && !signal.aborted) this.#setTrouble(error);
         settle();
@@ -81,6 +88,21 @@ export class Informer<Raw extends KubeObject, Item> {
       // A watch that ends at once, even cleanly, must not be reopened in a tight loop.
       if (performance.now() - startedMs > 1000 && error === undefined) failures = 0;
       else await sleep(retryDelay(error, failures++, LONGEST_RETRY) * 1000, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  /**
+   * A server that is restored from a backup accepts a watch from a version that it has not reached, and stays silent.
+   * So after a watch that was empty or cut short, its version is asked. One that has been away may have been restored
+   * and have passed ours again.
+   */
+  async #mayBeRestored(version: string): Promise<boolean> {
+    try {
+      const { metadata } = await this.#client.get<List<Raw>>(this.#options.path, { limit: '1' });
+      return Number(metadata.resourceVersion) < Number(version);
+    } catch (error) {
+      if (hasStatus(error, 429)) throw error;
+      return true;
     }
   }
 

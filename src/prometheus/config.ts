@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { duration } from '../api/fields.js';
+import { parseProxy } from '../net/proxy.js';
 
 const file = z.string().min(1);
 const headerName = z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, 'must be an HTTP header name');
@@ -14,10 +15,19 @@ const url = z.string().superRefine((text, context) => {
   }
 });
 
+const proxyUrl = z.string().superRefine((text, context) => {
+  try {
+    parseProxy(text, 'it');
+  } catch (error) {
+    context.addIssue((error as Error).message);
+  }
+});
+
 /** How to reach one Prometheus-compatible server. Files are reread, so that they can rotate. */
 export const sourceSchema = z
   .strictObject({
     url,
+    proxyUrl: proxyUrl.optional(),
     timeout: duration({ least: '10ms', most: '2m', example: '10s' }).prefault('10s'),
     bearerTokenFile: file.optional(),
     basicAuth: z.strictObject({ username: z.string().min(1), passwordFile: file }).optional(),

@@ -1,5 +1,8 @@
 import { readFile } from 'node:fs/promises';
+import { checkPem } from '../net/tls.js';
 import type { SourceConfig } from './config.js';
+
+export { redact } from '../net/redact.js';
 
 export interface Credentials {
   headers: Record<string, string>;
@@ -42,16 +45,10 @@ export async function readCredentials(config: SourceConfig): Promise<Credentials
   }
   const { caFile, certFile, keyFile, serverName } = config.tls;
   const tls = {
-    ca: caFile && (await read('caFile', caFile)),
-    cert: certFile && (await read('certFile', certFile)),
-    key: keyFile && (await read('keyFile', keyFile)),
+    ca: caFile && checkPem(await read('caFile', caFile), 'CERTIFICATE', "the source's caFile"),
+    cert: certFile && checkPem(await read('certFile', certFile), 'CERTIFICATE', "the source's certFile"),
+    key: keyFile && checkPem(await read('keyFile', keyFile), 'PRIVATE KEY', "the source's keyFile"),
     servername: serverName,
   };
   return { headers, tls, secrets };
-}
-
-export function redact(text: string, secrets: string[]): string {
-  return secrets
-    .flatMap((secret) => [secret, encodeURIComponent(secret), JSON.stringify(secret).slice(1, -1)])
-    .reduce((clean, secret) => clean.replaceAll(secret, '[redacted]'), text);
 }

@@ -42,6 +42,14 @@ export type Vector = Extract<Data, { resultType: 'vector' }>;
 
 const SERIES_SHOWN = 3;
 
+/** Thanos and VictoriaMetrics answer 422 when a store is away, as they do to a query that cannot be evaluated. */
+const STORE_FAULT =
+  /rpc error: code = (?!InvalidArgument|ResourceExhausted)|No StoreAPIs matched|connection (refused|reset)|no such host|i\/o timeout|context canceled/;
+const OVER_A_LIMIT = /exceeded \w+ limit|limit \d+ violated/;
+
+/** Thanos, and Prometheus 2.48 to 2.53, put these harmless notes among the warnings. */
+const NOTE = /^PromQL info:/;
+
 function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -53,6 +61,7 @@ function parseJson(text: string): unknown {
 /** A body that is not Prometheus's own is never quoted: a proxy's error page may echo the request's headers. */
 export function unwrap({ status, body }: Reply): Data | Fault {
   if (status === 401 || status === 403) return fault('Unauthorized', `HTTP ${status}: check the source's credentials`);
+  if (status === 407) return fault('Unreachable', "HTTP 407: check the user and password in the proxy's URL");
   if (status >= 300 && status < 400) {
     return fault('InvalidReply', `HTTP ${status}: redirects are not followed; give the source its final URL`);
   }
@@ -60,11 +69,13 @@ export function unwrap({ status, body }: Reply): Data | Fault {
   if (reply?.status === 'error') {
     const message = reply.error ?? `HTTP ${status}`;
     if (reply.errorType === 'timeout') return fault('Timeout', message);
-    return fault(status === 400 || status === 422 ? 'QueryRejected' : 'ServerError', message);
+    const storeFailed = STORE_FAULT.test(message) && !OVER_A_LIMIT.test(message);
+    return fault(status === 400 || (status === 422 && !storeFailed) ? 'QueryRejected' : 'ServerError', message);
   }
   if (status >= 500 || status === 429) return fault('ServerError', `HTTP ${status}`);
-  if (reply?.warnings?.length || reply?.isPartial) {
-    return fault('PartialData', `the server warns: ${reply.warnings?.join('; ') || 'partial response'}`);
+  const warnings = reply?.warnings?.filter((warning) => !NOTE.test(warning)) ?? [];
+  if (warnings.length > 0 || reply?.isPartial) {
+    return fault('PartialData', `the server warns: ${warnings.join('; ') || 'partial response'}`);
   }
   return (
     (status === 200 ? result.safeParse(reply?.data).data : undefined) ??

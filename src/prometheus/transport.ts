@@ -1,13 +1,17 @@
-import http from 'node:http';
-import https from 'node:https';
+import pLimit from 'p-limit';
 import { formatDuration } from '../api/duration.js';
+import { parseProxy, proxyFor } from '../net/proxy.js';
+import { redact } from '../net/redact.js';
+import { Route, type RouteRequest } from '../net/route.js';
+import { monotonic } from '../net/server-clock.js';
 import type { SourceConfig } from './config.js';
 import type { Credentials } from './credentials.js';
 import { fault, type Fault } from './reading.js';
 import type { Reply } from './reply.js';
+import { signInFor, type Authorization, type Outgoing, type SignIn } from './sign-in/sign-in.js';
 
 const MAX_REPLY_MIB = 4;
-const MAX_SOCKETS = 256;
+const REQUESTS_AT_ONCE = 256;
 
 /** GET passes through every proxy; longer requests go as POST. */
 const MAX_GET_LENGTH = 4000;
@@ -15,17 +19,20 @@ const MAX_GET_LENGTH = 4000;
 /** One source's connections. They are its own, so a slow source takes nothing from another. */
 export class Transport {
   readonly #config: SourceConfig;
-  readonly #protocol: typeof http | typeof https;
-  readonly #agent: http.Agent;
+  readonly #route: Route;
+  readonly #signIn: SignIn | undefined;
+  readonly #slot = pLimit(REQUESTS_AT_ONCE);
 
+  /** Throws if the environment's proxy is not a URL. */
   constructor(config: SourceConfig) {
     this.#config = config;
-    this.#protocol = new URL(config.url).protocol === 'https:' ? https : http;
-    this.#agent = new this.#protocol.Agent({ keepAlive: true, maxSockets: MAX_SOCKETS, timeout: 60_000 });
+    const url = new URL(config.url);
+    this.#route = new Route(url, config.proxyUrl ? parseProxy(config.proxyUrl, 'proxyUrl') : proxyFor(url));
+    this.#signIn = signInFor(config);
   }
 
   /** Never rejects and never follows a redirect. `deadlineMs` is on the clock of `performance.now()`. */
-  send(
+  async send(
     endpoint: string,
     params: Record<string, string>,
     credentials: Credentials,
@@ -37,21 +44,43 @@ export class Transport {
     const form = new URLSearchParams({ ...params, timeout: String(this.#config.timeout) }).toString();
     const post = form.length > MAX_GET_LENGTH;
     if (!post) url.search += url.search ? `&${form}` : form;
-    const headers = { ...credentials.headers, ...(post && { 'Content-Type': 'application/x-www-form-urlencoded' }) };
-    const options = { method: post ? 'POST' : 'GET', headers, agent: this.#agent, ...credentials.tls };
-    return this.#exchange(url, options, post ? form : undefined, deadlineMs).catch(unreachable);
+    // Servers differ on whether + is a space, and so would a signature of the URL.
+    url.search = url.search.replaceAll('+', '%20');
+    const [method, body] = post ? ['POST', form] : ['GET'];
+
+    const signed = this.#signIn && (await this.#authorize(this.#signIn, { method, url, body }, deadlineMs));
+    if (signed && 'kind' in signed) return signed;
+    const headers = {
+      ...credentials.headers,
+      ...signed?.headers,
+      ...(post && { 'Content-Type': 'application/x-www-form-urlencoded' }),
+    };
+    const options = { method, headers, tls: credentials.tls };
+    const reply = await this.#slot(() => this.#exchange(url, options, body, deadlineMs)).catch(unreachable);
+    // An error or a warning may echo the request.
+    if (!signed || reply.kind === 'fault' || (reply.status === 200 && !/"(warnings|error)"/.test(reply.body)))
+      return reply;
+    return { ...reply, body: redact(reply.body, signed.secrets) };
   }
 
-  #exchange(
-    url: URL,
-    options: https.RequestOptions,
-    body: string | undefined,
-    deadlineMs: number,
-  ): Promise<Reply | Fault> {
+  #authorize(signIn: SignIn, request: Outgoing, deadlineMs: number): Promise<Authorization | Fault> {
+    return new Promise((resolve) => {
+      const late = (): void =>
+        resolve(fault('Timeout', `not signed in within ${formatDuration(this.#config.timeout)}`));
+      const timer = setTimeout(late, deadlineMs - performance.now());
+      void signIn
+        .authorize(request)
+        .then(resolve, (error: Error) => resolve(fault('Unauthorized', error.message)))
+        .finally(() => clearTimeout(timer));
+    });
+  }
+
+  #exchange(url: URL, options: RouteRequest, body: string | undefined, deadlineMs: number): Promise<Reply | Fault> {
     return new Promise((resolve, reject) => {
       const timedOut = (): Fault => fault('Timeout', `no answer within ${formatDuration(this.#config.timeout)}`);
       if (performance.now() >= deadlineMs) return resolve(timedOut());
-      const request = this.#protocol.request(url, options);
+      const request = this.#route.request(url, options);
+      const sentAt = monotonic();
       let mayRetry = true;
       const abandon = (outcome: Fault): void => {
         mayRetry = false;
@@ -61,6 +90,7 @@ export class Transport {
       const timer = setTimeout(() => abandon(timedOut()), deadlineMs - performance.now());
       request.on('close', () => clearTimeout(timer));
       request.on('error', (error: NodeJS.ErrnoException) => {
+        clearTimeout(timer);
         // A server may close an idle connection just as it is used again.
         if (request.reusedSocket && error.code === 'ECONNRESET' && mayRetry) {
           resolve(this.#exchange(url, options, body, deadlineMs));
@@ -68,6 +98,7 @@ export class Transport {
       });
       request.on('response', (response) => {
         mayRetry = false;
+        this.#signIn?.hear(response.statusCode!, response.headers.date, sentAt);
         const chunks: Buffer[] = [];
         let size = 0;
         response.on('data', (chunk: Buffer) => {

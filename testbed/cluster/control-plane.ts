@@ -13,6 +13,8 @@ const WORKLOAD_CONTROLLERS = ['deployment-controller', 'replicaset-controller', 
 export interface ControlPlaneOptions {
   /** Of kube-controller-manager, which is not started if there are none. Default: those of the apps workloads. */
   controllers?: string[];
+  /** More flags for kube-apiserver. */
+  apiServerArgs?: string[];
 }
 
 export interface KubeconfigOptions {
@@ -35,8 +37,8 @@ export class ControlPlane {
   readonly #token = randomUUID();
   readonly #daemons: Daemon[];
 
-  static async start({ controllers = WORKLOAD_CONTROLLERS }: ControlPlaneOptions = {}): Promise<ControlPlane> {
-    const plane = new ControlPlane(await freePort(), await freePort(), await freePort(), controllers);
+  static async start(options: ControlPlaneOptions = {}): Promise<ControlPlane> {
+    const plane = new ControlPlane(await freePort(), await freePort(), await freePort(), options);
     try {
       for (const daemon of plane.#daemons) await daemon.start();
       await plane.#checkVersion();
@@ -47,7 +49,8 @@ export class ControlPlane {
     return plane;
   }
 
-  private constructor(port: number, etcdPort: number, peerPort: number, controllers: string[]) {
+  private constructor(port: number, etcdPort: number, peerPort: number, options: ControlPlaneOptions) {
+    const { controllers = WORKLOAD_CONTROLLERS, apiServerArgs = [] } = options;
     this.port = port;
     this.kubeconfig = this.kubeconfigFor({});
     this.client = new KubeClient(new Connection(this.kubeconfig), { timeout: 60 });
@@ -65,7 +68,7 @@ export class ControlPlane {
     );
     this.apiServer = new Daemon(
       binary('kube-apiserver'),
-      this.#apiServerArgs(etcdUrl),
+      [...this.#apiServerArgs(etcdUrl), ...apiServerArgs],
       async () => (await this.client.get('/api/v1/namespaces/default')) && this.kubectl('get', '--raw', '/readyz'),
     );
     const manager = new Daemon(binary('kube-controller-manager'), [

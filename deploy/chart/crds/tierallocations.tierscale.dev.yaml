@@ -1054,3 +1054,5 @@ spec:
                       observedGeneration:
                         description: The generation of the spec that the condition is about.
                         type: integer
+              default:
+                observedGeneration: -1

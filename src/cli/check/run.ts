@@ -7,7 +7,7 @@ import { EXIT } from '../../text/error.js';
 import { json, paragraphs, printable } from '../../text/format.js';
 import { readManifest, type ManifestOptions } from '../../what-if/manifest.js';
 import { inspect } from '../connect.js';
-import type { OutputOptions } from '../options.js';
+import type { ClusterOptions, OutputOptions } from '../options.js';
 import { DEFAULT_SINCE } from '../past.js';
 import type { SourceOptions } from '../source-options.js';
 import { openSource } from '../sources.js';
@@ -17,8 +17,7 @@ import { checkPast } from './past.js';
 import { checkQueries } from './queries.js';
 import { checkObserved, checkSla } from './sla.js';
 
-export interface CheckOptions extends ManifestOptions, OutputOptions, SourceOptions {
-  kubeconfig?: string;
+export interface CheckOptions extends ClusterOptions, ManifestOptions, OutputOptions, SourceOptions {
   namespace?: string;
   serviceAccount?: Account;
   since?: Seconds;
@@ -30,7 +29,7 @@ const MARKS = { ok: ['green', 'ok  '], warning: ['yellow', 'warn'], failure: ['r
 export async function runCheck(options: CheckOptions): Promise<number> {
   const { resource } = await readManifest(options);
   const { metadata, spec } = resource;
-  const inspector = inspect(options.kubeconfig, options.namespace ?? metadata.namespace);
+  const inspector = inspect(options, options.namespace ?? metadata.namespace);
   const { namespace } = inspector;
   const source = await openSource(options, spec.source, namespace);
   const cluster = await checkCluster(inspector, resource, options.serviceAccount);

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Account } from '../check/cluster.js';
 import type { CheckOptions } from '../check/run.js';
-import { examples, kubeconfigOption, outputOption, withManifestOptions } from '../options.js';
+import { contextOption, examples, kubeconfigOption, outputOption, withManifestOptions } from '../options.js';
 import { namespaceArgument, sinceOption, withSourceOptions } from '../source-options.js';
 
 export function registerCheck(program: Command): void {
@@ -11,6 +11,7 @@ export function registerCheck(program: Command): void {
       "Try a manifest's targets, permissions, rivals, queries and SLA, compare its model with the last hours, and say how to mend each fault. Nothing is changed.",
     )
     .addOption(kubeconfigOption())
+    .addOption(contextOption())
     .option('-n, --namespace <name>', "default: the manifest's, or the kubeconfig's", namespaceArgument)
     .option('--service-account <namespace/name>', "check this account's permissions, not your own", accountArgument)
     .addOption(sinceOption())

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ExplainOptions } from '../explain/run.js';
-import { examples, kubeconfigOption, outputOption } from '../options.js';
+import { contextOption, examples, kubeconfigOption, outputOption } from '../options.js';
 import { namespaceArgument } from '../source-options.js';
 
 export function registerExplain(program: Command): void {
@@ -13,6 +13,7 @@ export function registerExplain(program: Command): void {
     .argument('[name]', 'the TierAllocation')
     .option('-f, --filename <file>', 'read the resource from a file, or - for standard input, and not from the cluster')
     .addOption(kubeconfigOption())
+    .addOption(contextOption())
     .option('-n, --namespace <name>', "default: the kubeconfig's", namespaceArgument)
     .addOption(outputOption())
     .addHelpText(

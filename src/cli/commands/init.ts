@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { PRESETS } from '../../api/names.js';
 import type { InitOptions } from '../init/run.js';
-import { examples, kubeconfigOption } from '../options.js';
+import { contextOption, examples, kubeconfigOption } from '../options.js';
 import { durationArgument, namespaceArgument, sinceOption, withSourceOptions } from '../source-options.js';
 
 export function registerInit(program: Command): void {
@@ -16,6 +16,7 @@ export function registerInit(program: Command): void {
       'the entry point, or every tier with the entry point first: NAME, statefulset/NAME, rollout/NAME or Kind.version.group/NAME',
     )
     .addOption(kubeconfigOption())
+    .addOption(contextOption())
     .option('-n, --namespace <name>', "default: the kubeconfig's", namespaceArgument)
     .option('--name <name>', "the TierAllocation's name (default: the first workload's)")
     .option(

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Address } from '../../controller/4-report/server.js';
-import { examples, kubeconfigOption } from '../options.js';
+import { contextOption, examples, kubeconfigOption } from '../options.js';
 import type { RunOptions } from '../run/run.js';
 import { namespaceArgument, withSourceOptions } from '../source-options.js';
 
@@ -12,6 +12,7 @@ export function registerRun(program: Command): void {
     .summary('run the operator')
     .description('Watch TierAllocations and scale their workloads. Serves /metrics, /healthz and /readyz.')
     .addOption(kubeconfigOption())
+    .addOption(contextOption())
     .option('-n, --namespace <name>', 'watch only this namespace; may be repeated (default: all)', namespacesArgument)
     .option('-l, --selector <labels>', 'reconcile only the TierAllocations that match, such as shard=a')
     .addOption(

@@ -4,13 +4,12 @@ import { CommandError, EXIT } from '../../text/error.js';
 import { json, printable, quoted } from '../../text/format.js';
 import { readManifest } from '../../what-if/manifest.js';
 import { inspect } from '../connect.js';
-import type { OutputOptions } from '../options.js';
+import type { ClusterOptions, OutputOptions } from '../options.js';
 import { explanationOf, type Subject } from './explanation.js';
 import { describeExplanation } from './print.js';
 
-export interface ExplainOptions extends OutputOptions {
+export interface ExplainOptions extends ClusterOptions, OutputOptions {
   filename?: string;
-  kubeconfig?: string;
   namespace?: string;
 }
 
@@ -41,7 +40,7 @@ async function fromCluster(given: string | undefined, options: ExplainOptions): 
   if (given === undefined)
     throw new CommandError(`name a ${KIND}, as kubectl get ta lists them, or give a file with -f`);
   const name = given.replace(/^(ta|tierallocations?(\.tierscale\.dev)?)\//i, '');
-  const inspector = inspect(options.kubeconfig, options.namespace);
+  const inspector = inspect(options, options.namespace);
   const allocation = await inspector.allocation(name).catch((error: unknown) => {
     throw new CommandError(`cannot read ${KIND} ${quoted(name)}: ${printable(messageOf(error))}`, EXIT.failed);
   });

@@ -15,6 +15,7 @@ import { CommandError, EXIT } from '../../text/error.js';
 import { check, fieldName } from '../../text/faults.js';
 import { printable } from '../../text/format.js';
 import { inspect } from '../connect.js';
+import type { ClusterOptions } from '../options.js';
 import { DEFAULT_SINCE } from '../past.js';
 import type { SourceOptions } from '../source-options.js';
 import { openSource } from '../sources.js';
@@ -24,8 +25,7 @@ import { propose, type Bounds } from './propose.js';
 import { isReadable, Surveyor, type Metered } from './survey.js';
 import { candidatesFor, findWorkload } from './workloads.js';
 
-export interface InitOptions extends SourceOptions {
-  kubeconfig?: string;
+export interface InitOptions extends ClusterOptions, SourceOptions {
   namespace?: string;
   name?: string;
   only?: boolean;
@@ -44,7 +44,7 @@ export async function runInit(names: string[], options: InitOptions): Promise<vo
     throw new CommandError('--percentile must be from 50 to below 100, such as 95');
   }
   const candidates = names.map(candidatesFor);
-  const inspector = inspect(options.kubeconfig, options.namespace);
+  const inspector = inspect(options, options.namespace);
   const { namespace } = inspector;
   const surveyor = new Surveyor(await openSource(options, options.source, namespace), { ...options, namespace, since });
   try {

@@ -4,11 +4,11 @@ import type { Address } from '../../controller/4-report/server.js';
 import { runOperator } from '../../controller/operator.js';
 import { CommandError, EXIT } from '../../text/error.js';
 import { connect } from '../connect.js';
+import type { ClusterOptions } from '../options.js';
 import type { SourceOptions } from '../source-options.js';
 import { readSources } from '../sources.js';
 
-export interface RunOptions extends SourceOptions {
-  kubeconfig?: string;
+export interface RunOptions extends ClusterOptions, SourceOptions {
   namespace?: string[];
   selector?: string;
   metricsAddress: Address;
@@ -22,7 +22,7 @@ export async function run(options: RunOptions): Promise<void> {
   // On a large node, V8 would let garbage grow to four times the live heap before it collected any.
   setFlagsFromString('--heap-growing-percent=30');
   const sources = await readSources(options);
-  const connection = connect(options.kubeconfig);
+  const connection = connect(options);
   const log = pino({
     level: options.logLevel,
     base: undefined,
