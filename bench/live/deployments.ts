@@ -2,7 +2,12 @@ import type { KubeClient } from '../../src/kube/client.js';
 import { hasStatus } from '../../src/kube/errors.js';
 import { Informer } from '../../src/kube/informer.js';
 import { collectionPath, type KubeObject } from '../../src/kube/paths.js';
-import type { Copy } from './copy.js';
+
+/** A namespace whose tiers are told which pods are ready. */
+export interface Followed {
+  readonly name: string;
+  readonly tiers: readonly { name: string; replicas: ReadonlyMap<string, unknown>; setReady(pods: string[]): void }[];
+}
 
 export interface Pod extends KubeObject {
   status: { conditions?: { type: string; status: string }[] };
@@ -23,7 +28,7 @@ export function onTrouble(path: string, error: unknown): void {
 }
 
 /** Keeps a copy's replicas equal to the ready pods of its Deployments. The result tells how many they ask for. */
-export function followDeployments(client: KubeClient, copy: Copy, signal: AbortSignal): () => number[] {
+export function followDeployments(client: KubeClient, copy: Followed, signal: AbortSignal): () => number[] {
   const onChange = (): void => {
     const ready = [...pods.items.values()].filter(isReady).map(({ metadata }) => metadata);
     for (const tier of copy.tiers) {

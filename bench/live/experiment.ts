@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Seconds } from '../../src/api/duration.js';
 import { pause } from '../../testbed/cluster/wait.js';
 import { send, type Call } from './call.js';
-import { now } from './clock.js';
+import { now, until } from './clock.js';
 import { resize, startCopy, type Copy } from './copy.js';
 import type { Recording, Sample } from './recording.js';
 import { AUTOSCALERS_START, HELD_COPY, OPERATED, replicasFor, TIMEOUT } from './scenario.js';
@@ -57,10 +57,6 @@ export async function runExperiment(
   }
   await Promise.all(pending);
   return { seed, samples, statuses: await operator.statuses, host: stopMeasuring() };
-}
-
-async function until(time: Seconds): Promise<void> {
-  while (now() < time) await pause(time - now());
 }
 
 function readyReplicas({ tiers }: Copy): number[] {

@@ -1,10 +1,10 @@
 /** Turns samples into the simulator's minutes, and replays the same traffic there, so both are scored alike. */
+import type { Spec } from '../../src/api/spec.js';
 import { Application } from '../../src/simulator/application.js';
-import { hpa } from '../../src/simulator/policies/hpa.js';
 import type { Policy } from '../../src/simulator/policies/policy.js';
 import { replay, type Minute } from '../../src/simulator/replay.js';
 import { byMinute, sum, type Sample } from './recording.js';
-import { AUTOSCALERS_START, costOf, TRUE_SPEC } from './scenario.js';
+import { AUTOSCALERS_START, costOf, IDLE_CORES } from './scenario.js';
 
 export function measuredMinutes(samples: readonly Sample[]): Minute[] {
   return byMinute(samples).map((seconds, minute) => {
@@ -23,16 +23,21 @@ export function measuredMinutes(samples: readonly Sample[]): Minute[] {
   });
 }
 
-/** The simulator's HPA, from the same replicas and on the requests that were sent in each second. */
-export function simulatedMinutes(samples: readonly Sample[], percent: number): Minute[] {
-  const application = new Application(TRUE_SPEC, samples[0]!.desiredReplicas);
-  const autoscaler = hpa(TRUE_SPEC, percent / 100);
+/** An autoscaler in the simulator, from the same replicas, on the requests of each minute as a trace would hold them. */
+export function simulatedMinutes(
+  spec: Spec,
+  autoscaler: Policy,
+  replicas: readonly number[],
+  requestsBySecond: readonly number[],
+): Minute[] {
+  const application = new Application(spec, replicas);
+  for (const { truth } of application.tiers) truth.idleCores = IDLE_CORES;
   const policy: Policy = {
     interval: autoscaler.interval,
     act(...view): void {
       if (application.now >= AUTOSCALERS_START) autoscaler.act(...view);
     },
   };
-  const trace = { times: samples.map((_, second) => second), rates: samples.map(({ requests }) => requests) };
-  return [...replay(application, policy, trace)];
+  const rates = byMinute(requestsBySecond).map((seconds) => sum(seconds, (requests) => requests) / seconds.length);
+  return [...replay(application, policy, { times: rates.map((_, minute) => minute * 60), rates })];
 }

@@ -1,5 +1,6 @@
 /** The tables of docs/benchmarks.md. */
 import { formatDuration } from '../../src/api/duration.js';
+import { hpa } from '../../src/simulator/policies/hpa.js';
 import type { Minute } from '../../src/simulator/replay.js';
 import { Tally, warmUpMinutes } from '../../src/simulator/score.js';
 import { meetsSla } from '../../src/solver/model.js';
@@ -8,7 +9,7 @@ import { markdownTable } from '../markdown.js';
 import { accuracy, formula, type Band } from './accuracy.js';
 import { measuredMinutes, simulatedMinutes } from './minutes.js';
 import { sum, type Recording, type Sample } from './recording.js';
-import { HPA_COPIES, OPERATED, SLA, TIERS } from './scenario.js';
+import { HPA_COPIES, OPERATED, SLA, TIERS, TRUE_SPEC } from './scenario.js';
 
 const AUTOSCALED = [OPERATED, ...HPA_COPIES.map(({ name }) => name)];
 
@@ -92,10 +93,15 @@ function demands({ statuses }: Recording, warmUp: number): string {
 }
 
 function simulatorCheck(samples: Recording['samples']): string {
-  const rows = HPA_COPIES.flatMap(({ name, percent: target }) => [
-    [`${name}, real`, ...scoreCells(measuredMinutes(samples[name]!))],
-    [`${name}, simulated`, ...scoreCells(simulatedMinutes(samples[name]!, target))],
-  ]);
+  const rows = HPA_COPIES.flatMap(({ name, percent: target }) => {
+    const real = samples[name]!;
+    const requests = real.map((sample) => sample.requests);
+    const simulated = simulatedMinutes(TRUE_SPEC, hpa(TRUE_SPEC, target / 100), real[0]!.desiredReplicas, requests);
+    return [
+      [`${name}, real`, ...scoreCells(measuredMinutes(real))],
+      [`${name}, simulated`, ...scoreCells(simulated)],
+    ];
+  });
   return markdownTable(['Autoscaler', ...SCORE_TITLES], rows);
 }
 

@@ -10,7 +10,7 @@ import { Operator } from '../../testbed/cluster/operator.js';
 import { Prometheus } from '../../testbed/cluster/prometheus.js';
 import { eventually } from '../../testbed/cluster/wait.js';
 import { startCopy, type Copy } from './copy.js';
-import { followDeployments } from './deployments.js';
+import { followDeployments, type Followed } from './deployments.js';
 import { PodMetrics, SCRAPE_INTERVAL, serveSeries } from './metrics.js';
 import { ALLOCATION_NAME, HPA_COPIES, OPERATED, specInput, TIERS, TRUE_SPEC } from './scenario.js';
 
@@ -34,10 +34,12 @@ export async function startTestbed(replicas: readonly number[], seed: number): P
   await plane.installCrd();
   let startupTime = 0;
   new Kubelet(plane.client, () => startupTime);
-  const operated = await deploy(plane, await startCopy(OPERATED, seed), replicas);
-  const rivals = await Promise.all(
-    HPA_COPIES.map(async ({ name }) => deploy(plane, await startCopy(name, seed), replicas)),
-  );
+  const deployed = async (name: string): Promise<DeployedCopy> => {
+    const copy = await startCopy(name, seed);
+    return { ...copy, desiredReplicas: await deploy(plane, copy, replicas) };
+  };
+  const operated = await deployed(OPERATED);
+  const rivals = await Promise.all(HPA_COPIES.map(({ name }) => deployed(name)));
   startupTime = TRUE_SPEC.scaling.podStartupTime;
 
   const pods = new PodMetrics(rivals);
@@ -74,11 +76,16 @@ export async function startTestbed(replicas: readonly number[], seed: number): P
   };
 }
 
-async function deploy(plane: ControlPlane, copy: Copy, replicas: readonly number[]): Promise<DeployedCopy> {
+/** Resolves once the pods are ready. The result tells how many the Deployments ask for. */
+export async function deploy(
+  plane: ControlPlane,
+  copy: Followed,
+  replicas: readonly number[],
+): Promise<() => number[]> {
   await plane.kubectl('create', 'namespace', copy.name);
   const resources = { requests: { cpu: '1' } };
   await plane.apply(copy.name, ...TIERS.map(({ name }, index) => workload(name, replicas[index], resources)));
   const desiredReplicas = followDeployments(plane.client, copy, new AbortController().signal);
   await eventually(() => copy.tiers.every((tier, index) => tier.replicas.size === replicas[index]));
-  return { ...copy, desiredReplicas };
+  return desiredReplicas;
 }

@@ -1,39 +1,27 @@
-/** `npm run bench:traces -- DIR`: every application in DIR/apps on every trace in DIR/traces. */
-import { existsSync, readdirSync } from 'node:fs';
-import { basename, extname, join } from 'node:path';
-import { PEAK_RATE_ANNOTATION } from '../../dist/api/names.js';
-import type { Spec } from '../../dist/api/spec.js';
-import { compare, run, type PolicyResult } from '../../dist/simulator/compare.js';
+/** `npm run bench:traces -- DIR`: every application in DIR/apps and DIR/graphs on every trace in DIR/traces. */
+import { Command } from 'commander';
+import { run } from '../../dist/simulator/compare.js';
 import { tierscale } from '../../dist/simulator/policies/tierscale.js';
 import { durationOf, type Trace } from '../../dist/simulator/trace.js';
-import { percent } from '../../dist/text/format.js';
-import { readCsv } from '../../dist/traffic/csv.js';
-import { traceOf } from '../../dist/traffic/recording.js';
-import { readManifest } from '../../dist/what-if/manifest.js';
-import { markdownTable } from '../markdown.js';
-import { geometricMean, mean, median, secondsFor } from '../statistics.js';
+import { mean, median } from '../statistics.js';
+import { pairsIn, type Pair } from './pairs.js';
+import { rivalsOf, type Result } from './rivals.js';
+import { byPair, byPolicy, type Outcome } from './tables.js';
 
-interface Pair {
-  names: string[];
-  spec: Spec;
-  trace: Trace;
-  results: Record<string, PolicyResult>;
-  seconds: number;
-}
+const command = new Command('npm run bench:traces --')
+  .argument('<dir>', 'has traces/*.csv, and apps/*.yaml or graphs/*.yaml')
+  .option('--rivals <file>', "keep the rivals' results here, and reuse them; remove it if the simulator changes")
+  .option('--only <pattern>', 'only the pairs whose "TRACE × APPLICATION" matches this regular expression')
+  .option('--apart <trace>', 'a trace whose chains get tables of their own', 'twitter21')
+  .option('--no-growth', 'do not time a trace of ten times the length')
+  .parse();
+const options = command.opts<{ rivals?: string; only?: string; apart: string; growth: boolean }>();
 
-const folder = process.argv[2] ?? '';
-if (!existsSync(join(folder, 'apps')) || !existsSync(join(folder, 'traces'))) {
-  console.error('usage: npm run bench:traces -- DIR, where DIR has apps/*.yaml and traces/*.csv');
-  process.exit(2);
-}
-
-function filesIn(name: string, extension: string): string[] {
-  const files = readdirSync(join(folder, name)).filter((file) => file.endsWith(extension));
-  return files.sort().map((file) => join(folder, name, file));
-}
-
-function replayTime(spec: Spec, trace: Trace): number {
-  return secondsFor(() => run(spec, trace, tierscale(spec)));
+function replayed({ spec }: Pair, trace: Trace): { result: Result; seconds: number } {
+  const before = process.cpuUsage();
+  const { score } = run(spec, trace, tierscale(spec));
+  const result = { ...score, reachedAttainment: score.attainment >= spec.sla.attainment };
+  return { result, seconds: process.cpuUsage(before).user / 1e6 };
 }
 
 function tenTimes(trace: Trace): Trace {
@@ -48,60 +36,33 @@ function tenTimes(trace: Trace): Trace {
   };
 }
 
-const pairs: Pair[] = [];
-for (const traceFile of filesIn('traces', '.csv')) {
-  const recording = await readCsv(traceFile, {});
-  for (const filename of filesIn('apps', '.yaml')) {
-    const { metadata, spec } = (await readManifest({ filename })).resource;
-    const trace = traceOf(recording, Number(metadata.annotations?.[PEAK_RATE_ANNOTATION]) || undefined);
-    const names = [traceFile, filename].map((file) => basename(file, extname(file)));
-    console.error(names.join(' × '));
-    const results = Object.fromEntries(compare(spec, trace).policies.map((policy) => [policy.name, policy]));
-    pairs.push({ names, spec, trace, results, seconds: median([1, 2, 3].map(() => replayTime(spec, trace))) });
-  }
+/** One long replay against ten short ones, in turn, so that a machine whose speed wanders treats both alike. */
+function growthOf(pair: Pair): number {
+  const short = Array.from({ length: 10 }, () => replayed(pair, pair.trace).seconds);
+  return replayed(pair, tenTimes(pair.trace)).seconds / mean(short);
 }
 
-const costRatio = ({ results }: Pair, name: string): number => results[name]!.cost / results['hpa-tuned']!.cost;
+const pairs = (await pairsIn(command.args[0]!)).filter(({ name }) => new RegExp(options.only ?? '').test(name));
+if (pairs.length === 0) command.error('no pair of a trace and an application was found', { exitCode: 2 });
 
-const byPair = pairs.map((pair) => {
-  const { tierscale: ours, 'hpa-tuned': tuned } = pair.results;
-  const both = (cell: (policy: PolicyResult) => string): string => `${cell(ours!)} / ${cell(tuned!)}`;
-  return [
-    ...pair.names,
-    costRatio(pair, 'tierscale').toFixed(3),
-    both(({ attainment }) => percent(attainment, 2)),
-    both(({ requestShare }) => percent(requestShare, 2)),
-    both(({ scalingEvents }) => String(scalingEvents)),
-    percent(tuned!.hpaTarget!),
-    `${pair.seconds.toFixed(2)} s`,
-  ];
+const outcomes = pairs.map((pair): Outcome => {
+  console.error(pair.name);
+  const rivals = rivalsOf(pair, options.rivals);
+  const { result, seconds } = replayed(pair, pair.trace);
+  return { ...pair, results: { tierscale: result, ...rivals }, seconds };
 });
-const byPolicy = Object.keys(pairs[0]!.results).map((name) => {
-  const attainments = pairs.map(({ results }) => results[name]!.attainment);
-  return [
-    name,
-    geometricMean(pairs.map((pair) => costRatio(pair, name))).toFixed(3),
-    `${percent(Math.min(...attainments), 2)} to ${percent(Math.max(...attainments), 2)}`,
-    `${pairs.filter(({ results }) => results[name]!.reachedAttainment).length} of ${pairs.length}`,
-  ];
-});
-const [first] = pairs;
-// One long replay against ten short ones, in turn, so that a machine whose speed wanders treats both alike.
-const growth = median(
-  [1, 2, 3].map(() => {
-    const short = Array.from({ length: 10 }, () => replayTime(first!.spec, first!.trace));
-    return replayTime(first!.spec, tenTimes(first!.trace)) / mean(short);
-  }),
-);
 
-console.log(
-  markdownTable(['Policy', 'Cost, × hpa-tuned', 'Minutes in SLA', 'Pairs that reach the attainment'], byPolicy),
-);
-console.log('\nWhere a cell has two figures, they are tierscale / hpa-tuned.\n');
-console.log(
-  markdownTable(
-    ['Trace', 'Application', 'Cost, ×', 'Minutes in SLA', 'Requests', 'Scalings', 'HPA target', 'Replay'],
-    byPair,
-  ),
-);
-console.log(`\nTen times the trace takes ${growth.toFixed(1)} times as long (${first!.names.join(' × ')}).`);
+const chains = outcomes.filter(({ kind }) => kind === 'apps');
+const groups = {
+  [`Chains, without ${options.apart}`]: chains.filter(({ traceName }) => traceName !== options.apart),
+  [`Chains on ${options.apart}`]: chains.filter(({ traceName }) => traceName === options.apart),
+  Graphs: outcomes.filter(({ kind }) => kind === 'graphs'),
+};
+console.log('Where a cell has three figures, they are tierscale / hpa-tuned / keda-tuned.');
+for (const [title, group] of Object.entries(groups)) {
+  if (group.length > 0) console.log(`\n## ${title}\n\n${byPolicy(group)}\n\n${byPair(group)}`);
+}
+if (options.growth) {
+  const growth = median([1, 2, 3].map(() => growthOf(pairs[0]!)));
+  console.log(`\nTen times the trace takes ${growth.toFixed(1)} times as long (${pairs[0]!.name}).`);
+}

@@ -11,6 +11,8 @@ const TIMEOUT: Seconds = 10;
 /** A simulated application: scale its tiers, advance its clock at a rate of requests, and read its meters. */
 export class Application {
   readonly tiers: readonly SimulatedTier[];
+  /** The Unix time at which it began. */
+  readonly start: Seconds;
   /** Time spent outside the tiers. May be changed at any time. */
   fixedDelay: Seconds;
   /** Undefined for a chain that only computes, whose tiers each keep their own backlog. */
@@ -22,7 +24,8 @@ export class Application {
   #now: Seconds = 0;
 
   /** It begins as the spec describes it, with the given replicas ready. */
-  constructor(spec: Spec, replicas: readonly number[]) {
+  constructor(spec: Spec, replicas: readonly number[], start: Seconds = 0) {
+    this.start = start;
     this.tiers = spec.tiers.map((tier, index) => new SimulatedTier(truthOf(tier), replicas[index]!));
     this.#flow = this.tiers.some(({ truth }) => needsFlow(truth)) ? new Flow(this.tiers) : undefined;
     this.fixedDelay = spec.sla.fixedDelay;

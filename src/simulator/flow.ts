@@ -8,7 +8,8 @@ import { abandonmentRate, type SimulatedTier } from './tier.js';
 const STEP: Seconds = 5;
 /** A backlog is taken as settled when it is within this many seconds' worth of arrivals of its steady size. */
 const SETTLED: Seconds = 0.05;
-const HALVINGS = 16;
+const PRECISION = 2 ** -16;
+const MOST_PROBES = 64;
 
 /** Whether a tier's time depends on more than its own cores, so that `SimulatedTier.serve` cannot tell it. */
 export function needsFlow({ waitTime, concurrency, calls, cores, burstCores = cores }: TierTruth): boolean {
@@ -29,6 +30,8 @@ export class Flow {
   /** Ready pods; Infinity for a tier that no user waits for, whose backlog delays nobody. */
   readonly #pods: number[];
   #backlog = 0;
+  /** Requests a second that finished in the last step. */
+  #finishing = 0;
   #lowestTime: Seconds = NaN;
   /** The time at `#rate`, at which the network was last evaluated. */
   #time: Seconds = NaN;
@@ -66,26 +69,24 @@ export class Flow {
   /** One implicit Euler step: the rate of finishing that leaves just the backlog which goes with that rate. */
   #step(duration: Seconds, rate: number, timeout: Seconds): Seconds {
     const offered = this.#backlog + rate * duration;
-    let [low, high] = [0, offered / duration];
-    for (let halving = 0; halving < HALVINGS || (low === 0 && halving < 4 * HALVINGS); halving++) {
-      const middle = (low + high) / 2;
-      if (middle * (this.#timeAt(middle) - this.#lowestTime + duration) <= offered) low = middle;
-      else high = middle;
-    }
-    const queueing = low > 0 ? offered / low - duration : 0;
-    this.#backlog = (offered - low * duration) / (1 + duration * abandonmentRate(queueing, timeout));
-    this.#timeAt(low);
-    this.#useCpu(duration, Math.max(rate, low));
+    const fits = (finishing: number): boolean =>
+      finishing * (this.#timeAt(finishing) - this.#lowestTime + duration) <= offered;
+    const finished = (this.#finishing = highestThat(fits, offered / duration, this.#finishing));
+    const queueing = finished > 0 ? offered / finished - duration : 0;
+    this.#backlog = (offered - finished * duration) / (1 + duration * abandonmentRate(queueing, timeout));
+    this.#timeAt(finished);
+    this.#useCpu(duration, Math.max(rate, finished));
     return this.#lowestTime + queueing;
   }
 
   /** Each tier computes for all the calls that it is offered, or for as many as its cores and slots let through. */
   #useCpu(duration: Seconds, offeredRate: number): void {
     for (let index = 0; index < this.#tiers.length; index++) {
-      const { truth, readyReplicas, cpuUsage } = this.#tiers[index]!;
+      const tier = this.#tiers[index]!;
+      const { truth, readyReplicas } = tier;
       const { load } = this.#network.nodes[index]!;
       const rate = load > 0 ? Math.min(offeredRate, (this.#rate * readyReplicas) / load) : 0;
-      cpuUsage.add(rate * truth.visits * truth.serviceDemand, duration);
+      tier.useCpu(rate * truth.visits * truth.serviceDemand, duration);
     }
   }
 
@@ -113,4 +114,20 @@ export class Flow {
     this.#rate = rate;
     return (this.#time = this.#network.describe({ tiers: this.#figures }, this.#hasPaperForm).time(this.#pods));
   }
+}
+
+/** Bisects from 0 to `most`. It looks beside the guess first, since in an overload the answer hardly moves. */
+function highestThat(fits: (value: number) => boolean, most: number, guess: number): number {
+  let [low, high] = [0, most];
+  const probe = (value: number): void => {
+    if (!(value > low && value < high)) return;
+    if (fits(value)) low = value;
+    else high = value;
+  };
+  probe(guess);
+  for (const reach of [PRECISION, 64 * PRECISION]) probe(guess + (low >= guess ? reach : -reach) * most);
+  for (let probes = 0; probes < MOST_PROBES && (high - low > 1.01 * PRECISION * most || low === 0); probes++) {
+    probe((low + high) / 2);
+  }
+  return low;
 }

@@ -13,6 +13,8 @@ export interface TierTruth extends Partial<Pick<Tier, 'name' | 'waitTime' | 'con
   visits: number;
   cores: number;
   cost: number;
+  /** What a pod's CPU reads with no calls. It slows no call, and no spec tells of it. */
+  idleCores?: number;
 }
 
 /** The tier just as the spec describes it. */

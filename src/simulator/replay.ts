@@ -30,7 +30,7 @@ export function minutesIn(trace: Trace): number {
 
 /** Where every policy starts: at the optimum for the trace's first step. */
 export function applicationFor(spec: Spec, trace: Trace): Application {
-  return new Application(spec, optimumFor(spec, rateReader(trace)(0, STEP)));
+  return new Application(spec, optimumFor(spec, rateReader(trace)(0, STEP)), trace.start);
 }
 
 /** Yields each minute as it ends. The caller may stop early, or change the application between minutes. */

@@ -19,6 +19,7 @@ export class SimulatedTier {
   readonly truth: TierTruth;
   /** Cores in use, over all pods. */
   readonly cpuUsage: Meter = new Meter();
+  #podCpuTime: Seconds = 0;
   #replicas: number;
   #ready: number;
   /** Oldest first. */
@@ -39,6 +40,11 @@ export class SimulatedTier {
   /** Pods that serve. */
   get readyReplicas(): number {
     return this.#ready;
+  }
+
+  /** The CPU time of a pod that has been ready from the start. */
+  get podCpuTime(): Seconds {
+    return this.#podCpuTime;
   }
 
   get nextReadyAt(): Seconds {
@@ -63,13 +69,19 @@ export class SimulatedTier {
     while (this.nextReadyAt <= now) this.#ready += this.#starting.shift()!.count;
   }
 
+  /** Records that the ready pods used this many cores between them. */
+  useCpu(cores: number, duration: Seconds): void {
+    this.cpuUsage.add(cores, duration);
+    if (this.#ready > 0) this.#podCpuTime += (cores * duration) / this.#ready;
+  }
+
   /** Serves user requests at a steady rate, and returns the mean time that one would need here over all its visits. */
   serve(duration: Seconds, requestRate: number, timeout: Seconds): Seconds {
     const { serviceDemand, visits, cores } = this.truth;
     const pods = this.#ready;
     if (pods === 0) {
       this.#calls = 0;
-      this.cpuUsage.add(0, duration);
+      this.useCpu(0, duration);
       return Infinity;
     }
     const perCall = serviceDemand / cores;
@@ -92,7 +104,7 @@ export class SimulatedTier {
         busy += this.#calls / (pods + this.#calls) / steps;
       }
     }
-    this.cpuUsage.add(busy * pods * cores, duration);
+    this.useCpu(busy * pods * cores, duration);
     return visits * (serviceDemand / Math.min(cores, 1) + (perCall * calls) / pods);
   }
 }

@@ -6,6 +6,8 @@ export interface Trace {
   /** Rising, from any origin, with any steps. */
   readonly times: ArrayLike<Seconds>;
   readonly rates: ArrayLike<number>;
+  /** The Unix time of the first row, which schedules go by. Default: 0. */
+  readonly start?: Seconds;
 }
 
 const SHORTEST: Seconds = 5 * 60;

@@ -11,6 +11,8 @@ const WHAT_IT_IS: Record<PolicyName, (target: string) => string> = {
   'hpa-50': (target) => `HPA at ${target} CPU`,
   'hpa-70': (target) => `HPA at ${target} CPU`,
   'hpa-tuned': (target) => `HPA at ${target} CPU, best in hindsight`,
+  'keda-tuned': () => 'KEDA on requests, best in hindsight',
+  actual: () => 'the replicas that really ran',
   clairvoyant: () => 'foresight and instant pods',
 };
 

@@ -6,7 +6,9 @@ import { resize, startCopy } from '../../bench/live/copy.js';
 import { PodMetrics } from '../../bench/live/metrics.js';
 import { measuredMinutes, simulatedMinutes } from '../../bench/live/minutes.js';
 import { Processor } from '../../bench/live/processor.js';
+import { TRUE_SPEC } from '../../bench/live/scenario.js';
 import { arrivals } from '../../bench/live/traffic.js';
+import { hpa } from '../../src/simulator/policies/hpa.js';
 import { exponential, seeded } from '../../testbed/random.js';
 
 describe('the emulated processor', () => {
@@ -129,7 +131,12 @@ describe('the analysis', () => {
   });
 
   it("starts the simulator's HPA when the real one starts", () => {
-    const [first, second] = simulatedMinutes(seconds(120, { replicas: [2, 7, 8] }), 50);
+    const [first, second] = simulatedMinutes(
+      TRUE_SPEC,
+      hpa(TRUE_SPEC, 0.5),
+      [2, 7, 8],
+      seconds(120, {}).map(({ requests }) => requests),
+    );
     expect(first.replicas).toEqual([2, 7, 8]);
     expect(second.replicas[1]).toBeGreaterThanOrEqual(10);
   });

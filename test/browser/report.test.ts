@@ -60,7 +60,7 @@ it('draws every chart from the one file, with no errors', async () => {
   // A blank canvas compresses to a few kilobytes.
   for (const picture of drawn) expect(picture.length).toBeGreaterThan(10_000);
   expect([errors, requests.length]).toEqual([[], 1]);
-  expect(await page.locator('.scores tbody tr').count()).toBe(6);
+  expect(await page.locator('.scores tbody tr').count()).toBe(7);
 });
 
 it("keeps the user's text as text", async () => {

@@ -70,7 +70,7 @@ describe.concurrent('plan', () => {
 });
 
 describe.concurrent('simulate', () => {
-  it('scores six policies, with the peak scaled', async () => {
+  it('scores seven policies, with the peak scaled', async () => {
     const { status, stdout, stderr } = await tierscale(
       ['simulate', '-f', '-', '--trace', trace, '--peak-rate=800', '-o=json'],
       shop(),
@@ -84,6 +84,7 @@ describe.concurrent('simulate', () => {
       'hpa-70',
       'hpa-tuned',
       'clairvoyant',
+      'keda-tuned',
     ]);
     expect(policies[0]).toMatchObject({ attainment: 1, cost: expect.toSatisfy((cost) => cost > policies[5].cost) });
   });

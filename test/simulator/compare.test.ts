@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { compare, run } from '../../src/simulator/compare.js';
 import { SimulationError } from '../../src/simulator/error.js';
 import { hpa } from '../../src/simulator/policies/hpa.js';
+import { keda } from '../../src/simulator/policies/keda.js';
 import { rateReader } from '../../src/simulator/trace.js';
 import { shopSpec } from '../support/builders.js';
 
@@ -20,8 +21,16 @@ describe('compare', () => {
   const comparison = compare(spec, trace, (share) => progress.push(share));
   const results = byName(comparison);
 
-  it('scores six policies, with a value for every minute, and leaves out the first hour', () => {
-    expect(Object.keys(results)).toEqual(['tierscale', 'paper', 'hpa-50', 'hpa-70', 'hpa-tuned', 'clairvoyant']);
+  it('scores seven policies, with a value for every minute, and leaves out the first hour', () => {
+    expect(Object.keys(results)).toEqual([
+      'tierscale',
+      'paper',
+      'hpa-50',
+      'hpa-70',
+      'hpa-tuned',
+      'clairvoyant',
+      'keda-tuned',
+    ]);
     expect(comparison).toMatchObject({ minutes: 360, warmUpMinutes: 60 });
     const { series, attainment } = results.paper;
     expect(series.replicas.map((counts) => counts.length)).toEqual([360, 360, 360]);
@@ -41,6 +50,20 @@ describe('compare', () => {
     expect(results['hpa-tuned']).toMatchObject({ cost: Math.min(...costs), reachedAttainment: true });
   });
 
+  it('tunes KEDA to within 2% of the cheapest thresholds on a grid', () => {
+    const shares = [0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7];
+    const grid = shares.flatMap((web) => shares.flatMap((app) => shares.map((db) => [web, app, db])));
+    const costs = grid
+      .map((busy) => busy.map((share, index) => share / spec.tiers[index].serviceDemand))
+      .map((thresholds) => run(spec, trace, keda(spec, thresholds)).score)
+      .filter((score) => score.attainment >= 0.99)
+      .map((score) => score.cost);
+    const { cost, reachedAttainment, thresholds } = results['keda-tuned'];
+    expect([reachedAttainment, costs.length > 0]).toEqual([true, true]);
+    expect(cost).toBeLessThan(1.02 * Math.min(...costs));
+    expect(run(spec, trace, keda(spec, thresholds)).score.cost).toBe(cost);
+  });
+
   it('reports progress that rises to 1', () => {
     expect(progress).toEqual(progress.toSorted((one, other) => one - other));
     expect(progress.at(-1)).toBeCloseTo(1);
@@ -56,7 +79,8 @@ describe('compare', () => {
 
   it('says so when no HPA target reaches the attainment', () => {
     const unreachable = shopSpec({ sla: { responseTime: '40ms' } });
-    expect(byName(compare(unreachable, traceOf(20, wave)))['hpa-tuned'].reachedAttainment).toBe(false);
+    const rivals = byName(compare(unreachable, traceOf(20, wave)));
+    expect([rivals['hpa-tuned'].reachedAttainment, rivals['keda-tuned'].reachedAttainment]).toEqual([false, false]);
   });
 
   it('leaves out a quarter of a short trace, and copes with no traffic and an odd interval', () => {

@@ -109,7 +109,7 @@ describe('a graph as a fluid', () => {
     const spec = shopSpec({ tiers: [{ name: 'web', serviceDemand: '5ms', cores: 0.1, burstCores: 1 }] });
     const application = new Application(spec, [2]);
     expect(application.advance(60, 100)).toBeCloseTo(0.005 / 0.75, 9);
-    hpa(spec, 1).act(application, 100);
-    expect(application.tiers[0]!.replicas).toBe(5);
+    hpa(spec, 1.5).act(application, 100);
+    expect(application.tiers[0]!.replicas).toBe(4);
   });
 });

@@ -5,6 +5,8 @@ import type { Application } from '../application.js';
 export interface Policy {
   /** The time between its decisions. */
   readonly interval: Seconds;
+  /** What it last expected of the user requests, if it forecasts them. `at` is counted from the start. */
+  forecast?: { at: Seconds; rate: number };
   /** Reads the application's meters and scales its tiers. Only the clairvoyant may use `comingRate`. */
   act(application: Application, comingRate: number): void;
 }

@@ -8,14 +8,17 @@ import type { Policy } from './policy.js';
 /** The operator's own `decide`, starting with no history. */
 export function tierscale(spec: Spec, sense: (application: Application) => Observation = observe): Policy {
   let memory = freshMemory();
-  return {
+  const policy: Policy = {
     interval: spec.scaling.interval,
     act(application): void {
-      const result = decide(spec, sense(application), memory, application.now);
+      const result = decide(spec, sense(application), memory, application.start + application.now);
       memory = result.memory;
+      const { forecastRate: rate, forecastHorizon = 0 } = result.decision;
+      policy.forecast = rate === undefined ? undefined : { at: application.now + forecastHorizon, rate };
       result.decision.tiers.forEach((tier, index) => application.scale(index, tier.desiredReplicas!));
     },
   };
+  return policy;
 }
 
 /** The rate and the pods alone, exactly as they are. */

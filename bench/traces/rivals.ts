@@ -1,0 +1,28 @@
+/** The rivals' results, which take most of the time and do not depend on tierscale's policy, kept in a file. */
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { runRivals, type PolicyName, type PolicyResult } from '../../dist/simulator/compare.js';
+import { problemAt } from '../../dist/simulator/problem.js';
+import type { Pair } from './pairs.js';
+
+export type Result = Omit<PolicyResult, 'name' | 'series'>;
+export type Rivals = Record<Exclude<PolicyName, 'tierscale' | 'actual'>, Result>;
+type Saved = Record<string, { inputs: string; rivals: Rivals }>;
+
+/** From the file, if it has them for this very application and traffic. Otherwise they are found, and added to it. */
+export function rivalsOf(pair: Pair, file: string | undefined): Rivals {
+  const read = (): Saved => (file && existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as Saved) : {});
+  const inputs = digestOf(pair);
+  const saved = read()[pair.name];
+  if (saved?.inputs === inputs) return saved.rivals;
+  const others = runRivals(pair.spec, pair.trace);
+  const rivals = Object.fromEntries(others.map(({ name, series: _, ...result }) => [name, result])) as Rivals;
+  if (file) writeFileSync(file, JSON.stringify({ ...read(), [pair.name]: { inputs, rivals } }, undefined, 1));
+  return rivals;
+}
+
+function digestOf({ spec, trace }: Pair): string {
+  const { podStartupTime, interval } = spec.scaling;
+  const inputs = [problemAt(spec, 1), spec.sla.attainment, podStartupTime, interval, trace];
+  return createHash('sha256').update(JSON.stringify(inputs)).digest('hex').slice(0, 16);
+}
