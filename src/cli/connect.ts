@@ -15,7 +15,10 @@ export function connect({ kubeconfig, context }: ClusterOptions): Connection {
 }
 
 /** With no namespace, it looks at that of the kubeconfig's context. */
-export function inspect(options: ClusterOptions, namespace: string | undefined): Inspector {
-  const connection = connect(options);
+export function inspectorOf(connection: Connection, namespace: string | undefined): Inspector {
   return new Inspector(new KubeClient(connection), namespace ?? connection.namespace);
+}
+
+export function inspect(options: ClusterOptions, namespace: string | undefined): Inspector {
+  return inspectorOf(connect(options), namespace);
 }

@@ -64,8 +64,14 @@ export async function runOperator(options: OperatorOptions, stop: AbortSignal): 
   cluster = new LiveCluster({ client, namespaces, signal: ended.signal, onTrouble }, selector, (key) =>
     controller?.notify(key),
   );
-  const findSource = connectSources(options.sources, (source, outcome) => metrics.countQuery(source, outcome));
-  const ports: Ports = { cluster, findSource, decide: threadedDecider(), clock: systemClock, log, metrics };
+  // The API server's time, so that what one leader stores means the same to the next.
+  const clock = { ...systemClock, now: () => connection.clock.now() };
+  const findSource = connectSources(
+    options.sources,
+    (source, outcome) => metrics.countQuery(source, outcome),
+    clock.now,
+  );
+  const ports: Ports = { cluster, findSource, decide: threadedDecider(), clock, log, metrics };
 
   log.info({ address, namespaces, selector, sources: Object.keys(options.sources) }, 'started');
   const stopped = stop.aborted ? Promise.resolve() : once(stop, 'abort');

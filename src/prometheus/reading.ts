@@ -34,6 +34,8 @@ export interface Sample {
   kind: 'sample';
   time: Seconds;
   value: number;
+  /** The server's own reading of `time`, where that has been put on the caller's clock. */
+  serverTime?: Seconds;
 }
 
 export type Reading = Sample | Fault;
@@ -63,7 +65,7 @@ export function fault(reason: FaultReason, message: string): Fault {
 
 /** Judges the result of a freshness query by the server's own clock, so that skew between machines does not count. */
 export function staleness(newest: Sample, maxAge: Seconds): Seconds | undefined {
-  const age = newest.time - newest.value;
+  const age = (newest.serverTime ?? newest.time) - newest.value;
   return Math.abs(age) > maxAge ? age : undefined;
 }
 

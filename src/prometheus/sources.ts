@@ -1,6 +1,8 @@
+import type { Seconds } from '../api/duration.js';
 import type { SourceConfig } from './config.js';
 import { fault, type Fault, type MetricsSource } from './reading.js';
 import { PrometheusSource } from './source.js';
+import { SourceOnClock } from './source-clock.js';
 
 /** Gives the named source as a namespace sees it. One that the namespace cannot use answers with a fault. */
 export type SourceFinder = (name: string, namespace: string) => MetricsSource;
@@ -12,15 +14,20 @@ function refusing(refusal: Fault): MetricsSource {
   };
 }
 
+/** Given `now`, ranges are on that clock. Otherwise they are on each server's own. */
 export function connectSources(
   configs: Record<string, SourceConfig>,
   onRequest?: (source: string, outcome: string) => void,
+  now?: () => Seconds,
 ): SourceFinder {
-  const sources = Object.entries(configs).map(([name, config]) => ({
-    name,
-    allows: (namespace: string): boolean => config.namespaces?.includes(namespace) ?? true,
-    client: new PrometheusSource(config, (outcome) => onRequest?.(name, outcome)),
-  }));
+  const sources = Object.entries(configs).map(([name, config]) => {
+    const listener = (outcome: string): void => onRequest?.(name, outcome);
+    return {
+      name,
+      allows: (namespace: string): boolean => config.namespaces?.includes(namespace) ?? true,
+      client: now ? new SourceOnClock(config, listener, now) : new PrometheusSource(config, listener),
+    };
+  });
   return (name, namespace) => {
     const source = sources.find((one) => one.name === name);
     if (source?.allows(namespace)) return source.client;

@@ -47,15 +47,11 @@ export class Transport {
     // Servers differ on whether + is a space, and so would a signature of the URL.
     url.search = url.search.replaceAll('+', '%20');
     const [method, body] = post ? ['POST', form] : ['GET'];
+    const headers = { ...credentials.headers, ...(post && { 'Content-Type': 'application/x-www-form-urlencoded' }) };
 
-    const signed = this.#signIn && (await this.#authorize(this.#signIn, { method, url, body }, deadlineMs));
+    const signed = this.#signIn && (await this.#authorize(this.#signIn, { method, url, headers, body }, deadlineMs));
     if (signed && 'kind' in signed) return signed;
-    const headers = {
-      ...credentials.headers,
-      ...signed?.headers,
-      ...(post && { 'Content-Type': 'application/x-www-form-urlencoded' }),
-    };
-    const options = { method, headers, tls: credentials.tls };
+    const options = { method, headers: { ...headers, ...signed?.headers }, tls: credentials.tls };
     const reply = await this.#slot(() => this.#exchange(url, options, body, deadlineMs)).catch(unreachable);
     // An error or a warning may echo the request.
     if (!signed || reply.kind === 'fault' || (reply.status === 200 && !/"(warnings|error)"/.test(reply.body)))

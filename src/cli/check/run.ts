@@ -2,15 +2,17 @@ import type { Seconds } from '../../api/duration.js';
 import { failures as failedAnswers, measure } from '../../controller/1-observe/measure.js';
 import { observationOf } from '../../controller/1-observe/observation.js';
 import { Catalog } from '../../prometheus/discovery/catalog.js';
+import { clockAhead } from '../../prometheus/source-clock.js';
 import { paint } from '../../text/colour.js';
 import { EXIT } from '../../text/error.js';
 import { json, paragraphs, printable } from '../../text/format.js';
 import { readManifest, type ManifestOptions } from '../../what-if/manifest.js';
-import { inspect } from '../connect.js';
+import { connect, inspectorOf } from '../connect.js';
 import type { ClusterOptions, OutputOptions } from '../options.js';
 import { DEFAULT_SINCE } from '../past.js';
 import type { SourceOptions } from '../source-options.js';
 import { openSource } from '../sources.js';
+import { checkClocks } from './clocks.js';
 import { checkCluster, type Account } from './cluster.js';
 import type { Finding } from './finding.js';
 import { checkPast } from './past.js';
@@ -29,9 +31,11 @@ const MARKS = { ok: ['green', 'ok  '], warning: ['yellow', 'warn'], failure: ['r
 export async function runCheck(options: CheckOptions): Promise<number> {
   const { resource } = await readManifest(options);
   const { metadata, spec } = resource;
-  const inspector = inspect(options, options.namespace ?? metadata.namespace);
+  const connection = connect(options);
+  const inspector = inspectorOf(connection, options.namespace ?? metadata.namespace);
   const { namespace } = inspector;
   const source = await openSource(options, spec.source, namespace);
+  const sourceAhead = clockAhead(source, () => Date.now() / 1000);
   const cluster = await checkCluster(inspector, resource, options.serviceAccount);
   const queries = await new Catalog().queries(source, spec, namespace, 0, (tier) =>
     Promise.resolve(cluster.targets.find((target) => target.tier === tier)?.workload?.containers),
@@ -43,7 +47,8 @@ export async function runCheck(options: CheckOptions): Promise<number> {
   ];
   const past = { spec, namespace, queries, targets: cluster.targets, since: options.since ?? DEFAULT_SINCE };
   const model = failedAnswers(measurement)[0]?.essential ? [] : await checkPast(source, past);
-  const findings = [...cluster.findings, ...checkQueries(spec, measurement), ...model, ...sla];
+  const clocks = checkClocks(connection.clock.ahead, await sourceAhead);
+  const findings = [...cluster.findings, ...clocks, ...checkQueries(spec, measurement), ...model, ...sla];
 
   const failures = findings.filter(({ level }) => level === 'failure');
   if (options.output === 'json') {

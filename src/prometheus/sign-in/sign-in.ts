@@ -3,6 +3,7 @@ import type { SourceConfig } from '../config.js';
 export interface Outgoing {
   method: string;
   url: URL;
+  headers: Record<string, string>;
   body: string | undefined;
 }
 
