@@ -56,6 +56,11 @@ networkPolicy:
   # Egress rules, which must allow DNS, the API server and the sources. Empty: egress is not limited.
   egress: []
 
+serviceAccount:
+  # For a cloud's workload identity: eks.amazonaws.com/role-arn, iam.gke.io/gcp-service-account, or
+  # azure.workload.identity/client-id, which also gives the pods the label azure.workload.identity/use.
+  annotations: {}
+
 podAnnotations: {}
 podLabels: {}
 priorityClassName: ''

@@ -1,7 +1,9 @@
 /** What Helm checks the chart's values against. deploy/chart/values.yaml describes each one. */
 import * as z from 'zod';
+import type { SchemaNode } from '../../src/api/crd.js';
 import { DURATION_PATTERN } from '../../src/api/duration.js';
-import { sourceSchema } from '../../src/prometheus/config.js';
+import { sourceSchema, WAYS_TO_SIGN_IN } from '../../src/prometheus/config.js';
+import { signInFields } from '../../src/prometheus/sign-in/config.js';
 
 const namespace = z.string().regex(/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/);
 const objectName = z.string().regex(/^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$/);
@@ -18,10 +20,30 @@ function distinct(item: z.ZodType): z.ZodType {
 const source = z
   .strictObject({
     ...sourceSchema.shape,
+    google_iam: signInFields.googleIam,
     url: z.string().regex(/^https?:\/\/[^/@\s]+(\/\S*)?$/),
     timeout: z.string().regex(new RegExp(DURATION_PATTERN)).optional(),
   })
-  .meta({ not: { required: ['bearerTokenFile', 'basicAuth'] } });
+  .meta({
+    not: {
+      anyOf: WAYS_TO_SIGN_IN.flatMap((one, index) =>
+        WAYS_TO_SIGN_IN.slice(index + 1).map((other) => ({ required: [one, other] })),
+      ),
+    },
+  });
+
+/** Lets the fields of a sign-in be spelt as in prometheus.yml too. */
+function addSnakeCase(block: SchemaNode): void {
+  const snake = (name: string): string => name.replaceAll(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const { properties = {}, required } = block;
+  for (const [name, field] of Object.entries(properties)) {
+    addSnakeCase(field);
+    properties[snake(name)] = field;
+  }
+  if (!required) return;
+  block.allOf = required.map((name) => ({ anyOf: [{ required: [name] }, { required: [snake(name)] }] }));
+  delete block.required;
+}
 
 const values = z.strictObject({
   image: z.strictObject({
@@ -53,6 +75,7 @@ const values = z.strictObject({
     from: z.array(kubernetesObject),
     egress: z.array(kubernetesObject),
   }),
+  serviceAccount: z.strictObject({ annotations: strings.optional() }).optional(),
   podAnnotations: strings,
   podLabels: strings,
   priorityClassName: z.string(),
@@ -69,5 +92,8 @@ const values = z.strictObject({
 });
 
 export function valuesSchema(): object {
-  return z.toJSONSchema(values, { target: 'draft-7', io: 'input' });
+  const schema = z.toJSONSchema(values, { target: 'draft-7', io: 'input' }) as SchemaNode;
+  const { properties } = schema.properties!.sources!.additionalProperties as SchemaNode;
+  for (const name of [...Object.keys(signInFields), 'google_iam']) addSnakeCase(properties![name]!);
+  return schema;
 }

@@ -48,9 +48,21 @@ async function fromFile(file: string): Promise<Record<string, SourceConfig>> {
   const { sources } = await readYaml(file, configSchema);
   const beside = (path: string): string => resolve(dirname(file), path);
   for (const source of Object.values(sources)) {
-    source.bearerTokenFile &&= beside(source.bearerTokenFile);
-    if (source.basicAuth) source.basicAuth.passwordFile = beside(source.basicAuth.passwordFile);
-    for (const name of ['caFile', 'certFile', 'keyFile'] as const) source.tls[name] &&= beside(source.tls[name]);
+    const { basicAuth, tls, oauth2, sigv4, azuread, googleIam } = source;
+    const blocks = [
+      source,
+      basicAuth,
+      tls,
+      oauth2,
+      oauth2?.tlsConfig,
+      sigv4,
+      googleIam,
+      ...Object.values(azuread ?? {}),
+    ];
+    for (const block of blocks as (Record<string, unknown> | undefined)[]) {
+      for (const [name, path] of Object.entries(block ?? {}))
+        if (/(File|Path)$/.test(name) && typeof path === 'string') block![name] = beside(path);
+    }
     for (const [name, path] of Object.entries(source.headerFiles)) source.headerFiles[name] = beside(path);
   }
   return sources;

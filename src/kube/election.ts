@@ -1,6 +1,7 @@
 /** Leader election on a Lease, by client-go's rules and with its timings, so the two can share one Lease. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Seconds } from '../api/duration.js';
+import { monotonic } from '../net/server-clock.js';
 import type { KubeClient } from './client.js';
 import { ApiError, hasStatus } from './errors.js';
 import { collectionPath, LEASES, objectPath } from './paths.js';
@@ -41,10 +42,6 @@ export interface ElectionOptions {
 /** The API server wants six fractional digits. */
 function microTime(): string {
   return new Date().toISOString().replace('Z', '000Z');
-}
-
-function monotonic(): Seconds {
-  return performance.now() / 1000;
 }
 
 export class Election {

@@ -67,10 +67,35 @@ it('passes helm lint, with its defaults and with everything on', async () => {
     expect(await helm(['lint', '--strict', 'deploy/chart'], values)).toMatchObject({ status: 0 });
 });
 
+it("gives the account and the pods what a cloud's workload identity needs", async () => {
+  const url = 'https://prometheus.example';
+  const sources = {
+    default: { url, azuread: { workloadIdentity: {} } },
+    amazon: { url, sigv4: { role_arn: 'arn:aws:iam::123456789012:role/reader' } },
+    google: { url, google_iam: {} },
+    mimir: { url, oauth2: { client_id: 'me', token_url: url, client_secret_file: '/secret' } },
+  };
+  const render = async (annotations) => {
+    const { stdout, stderr } = await helm(['template', 'deploy/chart'], { sources, serviceAccount: { annotations } });
+    expect(stderr).toBe('');
+    const objects = parseAllDocuments(stdout).map((document) => document.toJS());
+    const of = (kind) => objects.find((object) => object.kind === kind);
+    expect(of('ServiceAccount').metadata.annotations).toEqual(annotations);
+    expect(configSchema.parse(parse(of('ConfigMap').data['config.yaml'])).sources.google.googleIam).toEqual({});
+    return of('Deployment').spec.template.metadata;
+  };
+  const azure = await render({ 'azure.workload.identity/client-id': '11111111-1111-1111-1111-111111111111' });
+  const amazon = await render({ 'eks.amazonaws.com/role-arn': 'arn:aws:iam::123456789012:role/pod' });
+  expect([azure, amazon].map(({ labels }) => labels['azure.workload.identity/use'])).toEqual(['true', undefined]);
+  expect(azure.annotations).not.toEqual(amazon.annotations);
+});
+
 it.each([
   ['replica', { replica: 3 }],
   ['url', { sources: { other: { timeout: '5s' } } }],
   ['namespaces', { namespaces: 'shop' }],
+  ['regoin', { sources: { default: { sigv4: { regoin: 'eu-west-1' } } } }],
+  ['tokenUrl', { sources: { default: { oauth2: { clientId: 'me' } } } }],
 ])('refuses bad values, and names %s', async (field, values) => {
   expect(await helm(['template', 'deploy/chart'], values)).toMatchObject({
     status: 1,

@@ -2,6 +2,15 @@
 {{- if not .Values.serviceMonitor.enabled }}
 {{- $annotations = merge $annotations (dict "prometheus.io/scrape" "true" "prometheus.io/port" "8080") }}
 {{- end }}
+{{- /* A cloud's webhook reads these when a pod is created, so a change to them must replace the pods. */}}
+{{- with (.Values.serviceAccount).annotations }}
+{{- $_ := set $annotations "checksum/service-account" (toYaml . | sha256sum) }}
+{{- end }}
+{{- /* Azure's webhook passes over a pod that lacks this label. */}}
+{{- $labels := merge (include "tierscale.labels" . | fromYaml) .Values.podLabels }}
+{{- if hasKey ((.Values.serviceAccount).annotations | default dict) "azure.workload.identity/client-id" }}
+{{- $labels = merge $labels (dict "azure.workload.identity/use" "true") }}
+{{- end }}
 {{- /* The operator reads its sources once, so a change to them must replace the pods. */}}
 {{- if not .Values.existingConfigMap }}
 {{- $_ := set $annotations "checksum/config" (include "tierscale.config" . | sha256sum) }}
@@ -17,7 +26,7 @@ spec:
   template:
     metadata:
       labels:
-        {{- merge (include "tierscale.labels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
+        {{- toYaml $labels | nindent 8 }}
       {{- with $annotations }}
       annotations:
         {{- toYaml . | nindent 8 }}

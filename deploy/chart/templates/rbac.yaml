@@ -54,6 +54,10 @@ subjects:
 apiVersion: v1
 kind: ServiceAccount
 {{ include "tierscale.metadata" (dict "root" .) }}
+{{- with (.Values.serviceAccount).annotations }}
+  annotations:
+    {{- toYaml . | nindent 4 }}
+{{- end }}
 {{- range .Values.namespaces | default (list "") }}
 {{- include "tierscale.grant" (dict "root" $ "namespace" . "rules" (include "tierscale.scalingRules" $)) }}
 {{- end }}

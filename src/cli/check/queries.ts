@@ -19,7 +19,7 @@ const CURES: Record<FaultReason, string> = {
   QueryRejected: 'correct the PromQL',
   Timeout: 'use a recording rule, or raise --prometheus-timeout',
   Unreachable: 'correct --prometheus-url, or forward its port with kubectl port-forward',
-  Unauthorized: 'pass credentials, such as --prometheus-token-file',
+  Unauthorized: 'pass credentials, such as --prometheus-token-file or a sign-in in --config, and let them read metrics',
   ServerError: "look at Prometheus's log",
   ReplyTooLarge: 'make the query give one series',
   InvalidReply: 'give the URL of the Prometheus API, with its path prefix',
