@@ -4,7 +4,7 @@ import { basename, extname, join } from 'node:path';
 import { PEAK_RATE_ANNOTATION } from '../../dist/api/names.js';
 import type { Spec } from '../../dist/api/spec.js';
 import type { Trace } from '../../dist/simulator/trace.js';
-import { readCsv } from '../../dist/traffic/csv.js';
+import { readExport } from '../../dist/traffic/read.js';
 import { traceOf } from '../../dist/traffic/recording.js';
 import { readManifest } from '../../dist/what-if/manifest.js';
 
@@ -24,7 +24,7 @@ export interface Pair {
 export async function pairsIn(folder: string): Promise<Pair[]> {
   const pairs: Pair[] = [];
   for (const traceFile of filesIn(join(folder, 'traces'), '.csv')) {
-    const recording = await readCsv(traceFile, {});
+    const recording = await readExport(traceFile, {});
     for (const kind of KINDS) {
       for (const filename of filesIn(join(folder, kind), '.yaml')) {
         const { metadata, spec } = (await readManifest({ filename })).resource;

@@ -23,6 +23,7 @@ export function pageData({ spec, start, minutes, warmUpMinutes, policies }: Simu
     if (meetsSla(time, sla)) return Math.min(ms, slaMs);
     return ms > slaMs ? ms : time * 1000;
   };
+  const { rate, forecast } = policies[0]!.series;
   const lines = tierLines(spec.tiers, policies[0]!.series);
 
   return {
@@ -32,7 +33,8 @@ export function pageData({ spec, start, minutes, warmUpMinutes, policies }: Simu
     scoredMinutes: minutes - warmUpMinutes,
     slaMs,
     targetAttainment: spec.sla.attainment,
-    rate: points(policies[0]!.series.rate).map(rounded),
+    rate: points(rate).map(rounded),
+    forecast: points(rate.map((_, minute) => forecast[minute] ?? -1)).map((each) => (each < 0 ? null : rounded(each))),
     tiers: lines.map((line) => (line.length === 1 ? spec.tiers[line[0]!]!.name : `${line.length} other tiers`)),
     policies: policies.map(({ name, cost, attainment, series }) => ({
       name,

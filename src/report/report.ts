@@ -8,6 +8,7 @@ import type { Column } from '../text/table.js';
 import type { Simulation } from '../what-if/simulation.js';
 import { ATTAINMENT_TITLE, method, policyColumns, setting, verdict } from '../what-if/summary.js';
 import { pageData } from './data.js';
+import { forecastSummary } from './forecast.js';
 import { graphSection } from './graph.js';
 import { dataElement, html, type Markup } from './html.js';
 import { STYLE } from './style.js';
@@ -52,10 +53,11 @@ async function reportPage(simulation: Simulation): Promise<Markup> {
 }
 
 function body(simulation: Simulation): Markup {
+  const hasActual = simulation.policies.some(({ name }) => name === 'actual');
   return html`<header>
       <h1>${simulation.name} <small>tierscale simulation</small></h1>
-      <p class="verdict">${verdict(simulation)}</p>
-      <p>${setting(simulation)}</p>
+      <p class="verdict">${verdict(simulation).join(' ')}</p>
+      <p>${setting(simulation).join(' ')}</p>
       ${simulation.notes.map((note) => html`<p class="note">${note}</p>`)}
     </header>
     <main>
@@ -70,10 +72,14 @@ function body(simulation: Simulation): Markup {
       </section>
       ${graphSection(simulation.spec, simulation.atPeak)}
       <section class="load">
-        <h2>Load <small>requests a second. Drag to zoom all charts, double-click to reset.</small></h2>
-        ${chart('load', 'Requests a second over time')}
+        <h2>
+          Load and tierscale's forecast
+          <small>requests a second. Drag to zoom all charts, double-click to reset.</small>
+        </h2>
+        ${chart('load', 'Requests a second over time, and the forecast for each moment')}
+        <p>${forecastSummary(simulation)}</p>
       </section>
-      ${['tierscale', 'hpa-tuned'].map((name) => policyPanel(simulation, name))}
+      ${['tierscale', hasActual ? 'actual' : 'hpa-tuned'].map((name) => policyPanel(simulation, name))}
     </main>`;
 }
 

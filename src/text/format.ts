@@ -34,6 +34,11 @@ export function percent(share: number, decimals: number = 0): string {
   return `${(share * 100).toFixed(decimals)}%`;
 }
 
+/** An attainment, rounded down so that a miss never shows as a pass. */
+export function share(value: number): string {
+  return percent(Math.floor(value * 1e4 + 1e-9) / 1e4, 2);
+}
+
 /** An unbounded time becomes null, as JSON has no Infinity. */
 export function json(value: object): string {
   return JSON.stringify(value, undefined, 2);

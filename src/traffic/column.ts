@@ -6,6 +6,8 @@ export interface Column {
   file: string;
   /** Empty if the file has no header. */
   title: string;
+  /** Its cells in the rows above the header, where CloudWatch names the statistic. */
+  above: string[];
   cells: string[];
   /** The line of each cell. */
   lines: number[];

@@ -1,33 +1,45 @@
-/** Reads request rates from a CSV file as people really save one. What is ambiguous is refused, with the option that settles it. */
+/** Finds the series in a CSV file: one in each column of values, or several in one, told apart by columns of labels. */
 import { CommandError } from '../text/error.js';
 import { listed, quoted } from '../text/format.js';
-import { MEBIBYTE, readText } from '../text/read.js';
-import { cellError, type Column } from './column.js';
+import type { TextFile } from '../text/read.js';
+import { isLabel } from './choose.js';
+import type { Column } from './column.js';
 import { looksLikeClock, looksLikeDate } from './dates.js';
-import type { CsvOptions } from './notation.js';
-import { looksLikeRate, readRates } from './rates.js';
-import type { Recording, Sample } from './recording.js';
+import type { Export } from './export.js';
+import type { ExportOptions } from './notation.js';
+import type { DecimalHints } from './numbers.js';
 import { readSheet, type Sheet } from './rows.js';
+import { labelsIn, type Series } from './series.js';
 import { looksLikeTime, readTimes } from './times.js';
+import { isMissing, looksLikeValue, readValues } from './values.js';
 
-const MAX_BYTES = 64 * MEBIBYTE;
 const TIME_TITLE = /^_?(t|ts|(date|unix|epoch)?[ _]?time[ _]?(stamp)?|date|epoch)([ _(].*)?$/i;
+const VALUE_TITLE = /^_?(value|rate)( #\w+)?$/i;
+/** A column whose cells are what a wide file has for titles. */
+const LEGEND_TITLE = /^(series|metric|legend|name|query|group)$/i;
 
-export async function readCsv(path: string, options: CsvOptions): Promise<Recording> {
-  const file = await readText(path, { maxBytes: MAX_BYTES, allowLegacyEncoding: true });
+export function readCsv(file: TextFile, options: ExportOptions): Export {
   const sheet = readSheet(file);
   const columns = columnsOf(file.name, sheet);
   const timeColumns = chooseTime(columns, options.timeColumn);
-  const rateColumn = chooseRate(columns, timeColumns, options.rateColumn);
+  const others = columns.filter((column) => !timeColumns.includes(column));
+  const valueColumns = chooseValues(columns, others, options.rateColumn);
 
   const hints = { ...options, separator: sheet.separator };
   const timeColumn = joined(timeColumns);
-  const { times, dated } = readTimes(timeColumn, hints);
-  const rates = readRates(rateColumn, hints);
-  return { source: file.name, dated, samples: inOrder(timeColumn, times, rates) };
+  const { times, kind } = readTimes(timeColumn, hints);
+  const labels = labelsAmong(
+    others.filter((column) => !valueColumns.includes(column) && !looksLikeDate(column.cells[0]!)),
+    timeColumn.cells,
+  );
+  const series = valueColumns.flatMap((column) => seriesIn(column, nameOf(column, columns), labels, times, hints));
+  const notes = sheet.closing.map(
+    ({ line, cells }) => `Line ${line}, ${quoted(cells.find(Boolean)!)}, has no time and is left out.`,
+  );
+  return { file: file.name, series, times: kind, notes };
 }
 
-function columnsOf(file: string, { header, rows }: Sheet): Column[] {
+function columnsOf(file: string, { above, header, rows }: Sheet): Column[] {
   const width = header.length || rows[0]!.cells.length;
   const wide = rows.find(({ cells }) => cells.slice(width).some(Boolean));
   if (wide) {
@@ -38,6 +50,7 @@ function columnsOf(file: string, { header, rows }: Sheet): Column[] {
   return Array.from({ length: width }, (_, index) => ({
     file,
     title: header[index] ?? '',
+    above: index === 0 ? [] : above.map((cells) => cells[index] ?? ''),
     cells: rows.map(({ cells }) => cells[index] ?? ''),
     lines,
   }));
@@ -46,9 +59,11 @@ function columnsOf(file: string, { header, rows }: Sheet): Column[] {
 /** One column, or a date's and that of its time of day. */
 function chooseTime(columns: Column[], wanted: string | undefined): Column[] {
   const candidates = columns.filter(({ cells }) => looksLikeTime(cells[0]!));
+  const dates = candidates.filter(({ cells }) => looksLikeDate(cells[0]!));
   const time =
     wanted === undefined
-      ? (candidates.find(({ cells }) => looksLikeDate(cells[0]!)) ??
+      ? (dates.find(({ title }) => TIME_TITLE.test(title)) ??
+        dates[0] ??
         candidates.find(({ title }) => TIME_TITLE.test(title)) ??
         candidates.find(({ title }) => !isRateTitle(title)) ??
         columns[0]!)
@@ -64,21 +79,67 @@ function isRateTitle(title: string): boolean {
   return title.toLowerCase() === 'rate';
 }
 
-function chooseRate(columns: Column[], timeColumns: Column[], wanted: string | undefined): Column {
+function chooseValues(columns: Column[], others: Column[], wanted: string | undefined): Column[] {
   const { file } = columns[0]!;
   if (wanted !== undefined) {
     const column = named(columns, wanted, '--rate-column');
-    if (timeColumns.includes(column)) throw new CommandError(`--rate-column ${quoted(wanted)} is the times of ${file}`);
-    return column;
+    if (!others.includes(column)) throw new CommandError(`--rate-column ${quoted(wanted)} is the times of ${file}`);
+    return [column];
   }
-  const series = columns.filter((column) => !timeColumns.includes(column) && column.cells.some(looksLikeRate));
-  const titled = series.filter(({ title }) => isRateTitle(title));
-  if (titled.length === 1) return titled[0]!;
-  if (series.length === 1) return series[0]!;
+  const numeric = others.filter(({ cells }) => cells.some(looksLikeValue));
+  // A label may hold numbers, as a status code does, but beside other series its title is just a legend.
+  const [value] = numeric.filter(({ title }) => VALUE_TITLE.test(title));
+  const unlabelled = numeric.filter((column) => !isLabel(column.title) || !(value || holdsNames(column)));
+  const series = unlabelled.length > 0 ? unlabelled : numeric;
   if (series.length === 0) throw new CommandError(`${file} has no column of rates beside its times`);
-  const names = listed(series.map((column) => nameOf(column, columns)));
-  const cure = 'choose one with --rate-column, or export their sum';
-  throw new CommandError(`${file} has ${series.length} series (${names}): ${cure}`);
+  const titled = series.filter(({ title }) => isRateTitle(title));
+  return titled.length === 1 ? titled : series;
+}
+
+function holdsNames({ cells }: Column): boolean {
+  return (
+    cells.every((cell) => /^[1-5]\d\d$/.test(cell)) || cells.some((cell) => /^[a-z/]/i.test(cell) && !isMissing(cell))
+  );
+}
+
+/** The columns that say which series a row belongs to: by their title, or because rows of one time differ in them. */
+function labelsAmong(columns: Column[], times: string[]): Column[] {
+  return columns.filter((column) => {
+    if (isLabel(column.title)) return true;
+    if (!holdsNames(column)) return false;
+    const firstRows = new Map<string, number>();
+    return times.some((time, row) => {
+      if (!firstRows.has(time)) firstRows.set(time, row);
+      return column.cells[firstRows.get(time)!] !== column.cells[row];
+    });
+  });
+}
+
+/** One series for each set of labels that the column's rows have. */
+function seriesIn(column: Column, legend: string, labels: Column[], times: number[], hints: DecimalHints): Series[] {
+  const { values, period } = readValues(column, hints);
+  const found = new Map<string, Series>();
+  values.forEach((value, row) => {
+    if (value === undefined) return;
+    const cells = labels.map((label) => label.cells[row]!);
+    const key = cells.join('\n');
+    if (!found.has(key)) {
+      const isPlain = labels.length > 0 && VALUE_TITLE.test(legend);
+      const telling = cells.filter((_, index) => LEGEND_TITLE.test(labels[index]!.title));
+      const own = labels.flatMap(({ title }, index) =>
+        LEGEND_TITLE.test(title) ? [] : [[title || `column ${index}`, cells[index]!] as const],
+      );
+      found.set(key, {
+        name: (isPlain ? cells : [legend, ...cells]).join(' '),
+        labels: { ...labelsIn((isPlain ? telling : [legend, ...telling]).join(' ')), ...Object.fromEntries(own) },
+        about: [column.title, ...column.above, ...telling].join('\n'),
+        period,
+        points: [],
+      });
+    }
+    found.get(key)!.points.push({ time: times[row]!, value, line: column.lines[row]! });
+  });
+  return [...found.values()];
 }
 
 function nameOf(column: Column, columns: Column[]): string {
@@ -96,18 +157,4 @@ function named(columns: Column[], wanted: string, option: string): Column {
 
 function joined([date, clock]: Column[]): Column {
   return clock ? { ...date!, cells: date!.cells.map((cell, index) => `${cell} ${clock.cells[index]}`) } : date!;
-}
-
-/** Sorted by time, without the rows that have no rate or that repeat another. */
-function inOrder(column: Column, times: number[], rates: (number | undefined)[]): Sample[] {
-  const order = [...times.keys()].filter((row) => rates[row] !== undefined).sort((a, b) => times[a]! - times[b]!);
-  return order
-    .filter((row, position) => {
-      const previous = order[position - 1];
-      if (previous === undefined || times[previous] !== times[row]) return true;
-      if (rates[previous] === rates[row]) return false;
-      const cure = 'export one series, with its times in UTC and in full';
-      throw cellError(column, row, `is also on line ${column.lines[previous]}, with another rate: ${cure}`);
-    })
-    .map((row) => ({ time: times[row]!, rate: rates[row]! }));
 }

@@ -6,9 +6,9 @@ export type DateOrder = 'dmy' | 'mdy';
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 
 const PART = String.raw`(\d{1,4}|(?:${MONTHS.join('|')})[a-z]{0,6})`;
-const DATE = String.raw`(?:[a-z]{3,9},\s)?${PART}([-/. ])\s?${PART}[-/., ]\s?(\d{1,4})`;
+const DATE = String.raw`(?:(?:[a-z]{3,9},|mon|tue|wed|thu|fri|sat|sun)\s)?${PART}([-/. ])\s?${PART}[-/., ]\s?(\d{1,4})`;
 const CLOCK = String.raw`(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s?([ap]m)?`;
-const ZONE = String.raw`(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?`;
+const ZONE = String.raw`(z|[a-z]{2,5})?(?:([+-])(\d\d?):?(\d\d)?(?:\s[a-z]{3,5}|\s?[([][^()]+[)\]])?)?`;
 const DATE_TIME = new RegExp(String.raw`^${DATE}(?:(?:t|,?\s+|\s@\s)${CLOCK}\s?${ZONE})?$`, 'i');
 const CLOCK_ALONE = new RegExp(String.raw`^${CLOCK}\s?${ZONE}$`, 'i');
 
@@ -20,11 +20,17 @@ export function looksLikeClock(text: string): boolean {
   return CLOCK_ALONE.test(text);
 }
 
-/** NaN if there is no such date. `order` matters only where the date leaves it open. With no zone, it is UTC. */
+/** The abbreviation after a date's time of day, in capitals; `UTC` if `readDate` knows the offset; or else empty. */
+export function zoneIn(text: string): string {
+  const [abbreviation = '', sign] = DATE_TIME.exec(text)?.slice(9) ?? [];
+  return sign ? 'UTC' : abbreviation.toUpperCase();
+}
+
+/** NaN if there is no such date. `order` matters only where the date leaves it open. With no offset, it is read as UTC. */
 export function readDate(text: string, order: DateOrder): Seconds {
   const match = DATE_TIME.exec(text);
   if (!match) return NaN;
-  const [, a, mark, b, c, hour = '0', minute = '0', second = '0', half, sign, zoneHours, zoneMinutes = '0'] = match;
+  const [, a, mark, b, c, hour = '0', minute = '0', second = '0', half, , sign, zoneHours, zoneMinutes = '0'] = match;
   const [year, month, day] = /^\d{4}$/.test(a!)
     ? [a!, b!, c!]
     : dayIsFirst(a!, mark!, b!, order)

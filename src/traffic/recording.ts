@@ -14,6 +14,10 @@ export interface Recording {
   source: string;
   /** Whether the times are Unix times, rather than times since some start. */
   dated: boolean;
+  /** Whether dates that name no zone were taken as UTC. */
+  zoneUnknown?: boolean;
+  /** What the reader decided, which the user should know. */
+  notes?: string[];
   /** In order of time, with no time twice. Where nothing is known, there is no sample. */
   samples: Sample[];
 }
@@ -37,6 +41,26 @@ export function gapsIn(recording: Recording): Seconds[] {
 
 export function peakOf({ samples }: Recording): number {
   return samples.reduce((peak, { rate }) => Math.max(peak, rate), 0);
+}
+
+/** What was understood of the traffic, before any scaling. */
+export interface Outline {
+  source: string;
+  span: Seconds;
+  step: Seconds;
+  meanRate: number;
+  peakRate: number;
+}
+
+export function outlineOf(recording: Recording): Outline {
+  const { source, samples } = recording;
+  const step = usualStep(recording);
+  const span = samples.at(-1)!.time - samples[0]!.time + step;
+  const requests = samples.reduce(
+    (sum, { time, rate }, index) => sum + rate * ((samples[index + 1]?.time ?? time + step) - time),
+    0,
+  );
+  return { source, span, step, meanRate: requests / span, peakRate: peakOf(recording) };
 }
 
 /**

@@ -1,7 +1,9 @@
 /** A column of times: dates, Unix times, or the time since a start. */
 import type { Seconds } from '../api/duration.js';
+import { offsetOf } from './abbreviations.js';
 import { cellError, type Column } from './column.js';
-import { looksLikeClock, looksLikeDate, readDate, type DateOrder } from './dates.js';
+import { looksLikeClock, looksLikeDate, readDate, zoneIn, type DateOrder } from './dates.js';
+import type { Export } from './export.js';
 import type { TimeFormat } from './notation.js';
 import { looksLikeNumber, readNumbers, type DecimalHints } from './numbers.js';
 
@@ -22,8 +24,7 @@ const SPREADSHEET_DAYS = { from: 20_000, to: 80_000 };
 
 export interface Times {
   times: Seconds[];
-  /** Whether they are known instants, rather than times since some start. */
-  dated: boolean;
+  kind: Export['times'];
 }
 
 export function looksLikeTime(cell: string): boolean {
@@ -54,12 +55,21 @@ function readDates(column: Column, orders: DateOrder[]): Times {
   if (!first) {
     throw cellError(column, Math.max(...readings.map((times) => times.findIndex(Number.isNaN))), 'is not a real date');
   }
-  if (!second) return { times: first, dated: true };
+  if (!second) return withZones(column, first);
   // Within one day, the order changes the date but not the replay.
   const shift = second[0]! - first[0]!;
   const doubtful = first.findIndex((time, index) => Math.abs(second[index]! - time - shift) > 1);
-  if (doubtful < 0) return { times: first, dated: shift === 0 };
+  if (doubtful < 0) return { ...withZones(column, first), ...(shift !== 0 && { kind: 'elapsed' }) };
   throw cellError(column, doubtful, 'may start with the day or the month: give --time-format dmy or --time-format mdy');
+}
+
+/** If an abbreviation is unknown or shared by several countries, the dates are taken as a clock's readings. */
+function withZones(column: Column, times: Seconds[]): Times {
+  const zones = column.cells.map(zoneIn);
+  const all = new Set(zones);
+  const isOpen = [...all].some((zone) => offsetOf(zone, all) === undefined && (zone !== '' || all.size === 1));
+  if (isOpen) return { times, kind: 'local' };
+  return { times: times.map((time, row) => time - 3600 * (offsetOf(zones[row]!, all) ?? 0)), kind: 'unix' };
 }
 
 function readCounts(column: Column, counts: number[], given: Unit | undefined): Times {
@@ -67,7 +77,7 @@ function readCounts(column: Column, counts: number[], given: Unit | undefined): 
   if (start > EARLIEST_UNIX_TIME * 1e12) throw cellError(column, 0, 'is too large for a time');
   if (start >= EARLIEST_UNIX_TIME && !given) {
     const perSecond = [1e9, 1e6, 1e3].find((factor) => start >= EARLIEST_UNIX_TIME * factor) ?? 1;
-    return { times: counts.map((count) => count / perSecond), dated: true };
+    return { times: counts.map((count) => count / perSecond), kind: 'unix' };
   }
   const words = column.title.replaceAll('_', ' ');
   const unit = given ?? (Object.keys(UNITS) as Unit[]).find((name) => UNITS[name].title.test(words));
@@ -82,5 +92,5 @@ function readCounts(column: Column, counts: number[], given: Unit | undefined): 
   const { seconds } = UNITS[unit ?? 'seconds'];
   // A fraction of a day or an hour has too few digits to hit the second.
   const times = counts.map((count) => (seconds > 60 ? Math.round(count * seconds) : count * seconds));
-  return { times, dated: unit !== 'days' && times[0]! >= EARLIEST_UNIX_TIME };
+  return { times, kind: unit !== 'days' && times[0]! >= EARLIEST_UNIX_TIME ? 'unix' : 'elapsed' };
 }

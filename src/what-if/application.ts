@@ -8,6 +8,7 @@ import { coresOf } from '../solver/chain.js';
 import type { Fault } from '../text/faults.js';
 import { faultsError } from '../text/yaml.js';
 import type { Manifest } from './manifest.js';
+import { usualPricePeriod, type PricePeriod } from './money.js';
 
 type Figure = 'serviceDemand' | 'cores' | 'cost';
 
@@ -24,6 +25,8 @@ export interface KnownSpec extends Spec {
 export interface Application {
   name: string;
   spec: KnownSpec;
+  /** What the tiers' costs are the price for, if the manifest shows that they are money. */
+  pricePeriod?: PricePeriod;
   /** Says which figures came from the status. */
   notes: string[];
 }
@@ -64,7 +67,7 @@ export function applicationOf({ resource, source }: Manifest): Application {
 
   if (faults.length > 0) throw faultsError(source, faults);
   const notes = taken.length > 0 ? [`From the status: ${taken.join(', ')}.`] : [];
-  return { name: metadata.name, spec: { ...spec, tiers }, notes };
+  return { name: metadata.name, spec: { ...spec, tiers }, pricePeriod: usualPricePeriod(spec), notes };
 }
 
 /** Has a key for each figure that the operator finds for itself, with its value if the status has a usable one. */

@@ -6,8 +6,11 @@ import { paperForm } from '../solver/form.js';
 import { endToEndTime } from '../solver/model.js';
 import { percentileRatio } from '../solver/percentile.js';
 import { amount, percent, span } from '../text/format.js';
-import { gapsIn, peakOf, traceOf, usualStep, type Recording } from '../traffic/recording.js';
+import { gapsIn, outlineOf, traceOf, type Outline, type Recording } from '../traffic/recording.js';
+import { actualOf, type Past } from './actual.js';
 import type { Application, KnownSpec } from './application.js';
+import { scheduleNotes, startOf } from './calendar.js';
+import type { PricePeriod } from './money.js';
 import { planFor, type Plan } from './plan.js';
 
 /** Samples further apart than this hide the surges that autoscalers miss. */
@@ -16,9 +19,12 @@ const COARSE_STEP: Seconds = 120;
 export interface Simulation extends Comparison {
   name: string;
   spec: KnownSpec;
-  /** Where the traffic came from. */
-  source: string;
-  /** The Unix time of the first minute, if the recording has dates. */
+  traffic: Outline;
+  /** What the costs are the price for, if they are money. */
+  pricePeriod: PricePeriod | undefined;
+  /** The share of minutes in which the recorded response time met the SLA, if there is such a record. */
+  observedAttainment: number | undefined;
+  /** The Unix time of the first minute, if the replay has dates. */
   start: Seconds | undefined;
   peakRate: number;
   /** The cheapest replicas for that rate. */
@@ -31,27 +37,38 @@ export interface Simulation extends Comparison {
 export interface SimulationOptions {
   /** The rate to which the recording's peak is scaled. */
   peakRate?: number;
+  /** The Unix time of the first sample, in place of the recording's own. */
+  start?: Seconds;
+  pricePeriod?: PricePeriod;
+  past?: Past;
   onProgress?: Progress;
 }
 
 export function simulate(application: Application, recording: Recording, options: SimulationOptions): Simulation {
-  const peakRate = options.peakRate ?? peakOf(recording);
+  const traffic = outlineOf(recording);
+  const peakRate = options.peakRate ?? traffic.peakRate;
   const spec: KnownSpec = { ...application.spec, sla: asMean(application.spec, peakRate), mode: 'Auto' };
-  const trace = traceOf(recording, peakRate);
+  const start = startOf(spec, recording, options.start);
+  const trace = { ...traceOf(recording, peakRate), start };
+  const actual = options.past && actualOf(application.spec, recording, options.past, peakRate !== traffic.peakRate);
   const atPeak = planFor(spec, peakRate);
   return {
-    ...compare(spec, trace, options.onProgress),
+    ...compare(spec, trace, options.onProgress, actual?.replicas),
     name: application.name,
     spec,
-    source: recording.source,
-    start: recording.dated ? recording.samples[0]!.time : undefined,
+    traffic,
+    pricePeriod: options.pricePeriod ?? application.pricePeriod,
+    observedAttainment: actual?.observedAttainment,
+    start,
     peakRate,
     atPeak,
     reachable: atPeak.reason !== 'SLAUnreachable',
     notes: [
       ...application.notes,
       ...slaNotes(application.spec, spec),
-      ...trafficNotes(recording, peakRate),
+      ...trafficNotes(recording, traffic, peakRate),
+      ...scheduleNotes(spec, recording, options.start, traffic.span),
+      ...(actual?.notes ?? []),
       ...peakNotes(spec, atPeak),
     ],
   };
@@ -80,18 +97,19 @@ function slaNotes({ sla }: KnownSpec, simulated: KnownSpec): string[] {
   return [`A p${sla.percentile} of ${formatDuration(sla.responseTime)} is modelled as a mean of ${mean}.`];
 }
 
-function trafficNotes(recording: Recording, peakRate: number): string[] {
-  const notes = [];
-  const peak = peakOf(recording);
+function trafficNotes(
+  recording: Recording,
+  { span: whole, step, peakRate: peak }: Outline,
+  peakRate: number,
+): string[] {
+  const notes = [...(recording.notes ?? [])];
   if (peak !== peakRate) notes.push(`The traffic is scaled from a peak of ${amount(peak)} req/s.`);
-  const step = usualStep(recording);
   if (step > COARSE_STEP) {
     notes.push(`Samples are ${span(step)} apart, so each change comes as one jump, and shorter surges are unseen.`);
   }
   const gaps = gapsIn(recording);
   if (gaps.length > 0) {
     const missing = gaps.reduce((sum, gap) => sum + gap, 0);
-    const whole = recording.samples.at(-1)!.time - recording.samples[0]!.time + step;
     const count = gaps.length === 1 ? '1 gap' : `${gaps.length} gaps`;
     notes.push(
       `No data for ${span(missing)} (${percent(missing / whole, 1)}), in ${count}: the last known rate holds.`,

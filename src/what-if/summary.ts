@@ -1,8 +1,10 @@
 /** A simulation in words and figures, as both the terminal and the report show it. Nothing here is painted. */
 import { formatDuration } from '../api/duration.js';
+import { formatInstant } from '../api/instant.js';
 import type { PolicyName, PolicyResult } from '../simulator/compare.js';
-import { amount, percent, span } from '../text/format.js';
+import { amount, percent, share, span } from '../text/format.js';
 import type { Column } from '../text/table.js';
+import { money, monthly } from './money.js';
 import type { Simulation } from './simulation.js';
 
 const WHAT_IT_IS: Record<PolicyName, (target: string) => string> = {
@@ -17,33 +19,41 @@ const WHAT_IT_IS: Record<PolicyName, (target: string) => string> = {
 };
 
 export const ATTAINMENT_TITLE = 'minutes in SLA';
+const MOST_THRESHOLDS = 10;
 
 function policyNamed({ policies }: Simulation, name: PolicyName): PolicyResult {
   return policies.find((policy) => policy.name === name)!;
-}
-
-/** Rounded down, so that a miss never shows as a pass. */
-function share(value: number): string {
-  return percent(Math.floor(value * 1e4 + 1e-9) / 1e4, 2);
 }
 
 function targetOf({ spec }: Simulation): string {
   return `${amount(spec.sla.attainment * 100)}%`;
 }
 
-export function setting(simulation: Simulation): string {
-  const { minutes, source, peakRate, spec } = simulation;
-  const traffic = `${span(minutes * 60)} of traffic from ${source}, peaking at ${amount(Number(peakRate.toPrecision(4)))} req/s`;
-  return `${traffic}. SLA: a mean of ${formatDuration(spec.sla.responseTime, 4)} in ${targetOf(simulation)} of minutes.`;
+/** What was understood of the traffic, and the SLA. */
+export function setting(simulation: Simulation): string[] {
+  const { traffic, start, peakRate, spec } = simulation;
+  const from = start === undefined ? '' : `, starting ${formatInstant(start)}`;
+  const scaled = peakRate === traffic.peakRate ? '' : `, replayed with a peak of ${rate(peakRate)}`;
+  return [
+    `${span(traffic.span)} of traffic from ${traffic.source}${from}, in steps of ${span(traffic.step)}.`,
+    `Mean ${rate(traffic.meanRate)}, peak ${rate(traffic.peakRate)}${scaled}.`,
+    `SLA: a mean of ${formatDuration(spec.sla.responseTime, 4)} in ${targetOf(simulation)} of minutes.`,
+  ];
+}
+
+function rate(value: number): string {
+  return `${amount(Number(value.toPrecision(4)))} req/s`;
 }
 
 export function policyColumns(simulation: Simulation): Column<PolicyResult>[] {
   const tuned = policyNamed(simulation, 'hpa-tuned');
+  const { pricePeriod } = simulation;
   // As many decimals for all as give the tuned HPA's cost four figures.
   const decimals = Math.max(0, 3 - Math.floor(Math.log10(tuned.cost)));
   return [
     { title: 'policy', align: 'left', cell: ({ name }) => name },
     { title: 'cost', cell: ({ cost }) => cost.toFixed(decimals) },
+    ...(pricePeriod ? [{ title: 'a month', cell: ({ cost }: PolicyResult) => money(monthly(cost, pricePeriod)) }] : []),
     { title: 'vs tuned', cell: ({ cost }) => `${(cost / tuned.cost).toFixed(2)}×` },
     { title: ATTAINMENT_TITLE, cell: ({ attainment }) => share(attainment) },
     { title: 'requests', cell: ({ requestShare }) => share(requestShare) },
@@ -52,22 +62,41 @@ export function policyColumns(simulation: Simulation): Column<PolicyResult>[] {
   ];
 }
 
-export function verdict(simulation: Simulation): string {
-  const ours = policyNamed(simulation, 'tierscale');
-  const tuned = policyNamed(simulation, 'hpa-tuned');
+export function verdict(simulation: Simulation): string[] {
+  const [ours, tuned, keda] = (['tierscale', 'hpa-tuned', 'keda-tuned'] as const).map((name) =>
+    policyNamed(simulation, name),
+  ) as [PolicyResult, PolicyResult, PolicyResult];
+  const against = (rival: PolicyResult, what: string): string =>
+    `${costAgainst(ours, rival)} ${what}${rival.reachedAttainment ? '' : `, which fell short at ${share(rival.attainment)}`}`;
   const short = ours.reachedAttainment ? '' : `, short of ${targetOf(simulation)},`;
-  const change = percent(Math.abs(ours.cost / tuned.cost - 1));
-  const cost = change === '0%' ? 'as much as' : `${change} ${ours.cost < tuned.cost ? 'less' : 'more'} than`;
-  const rival = tuned.reachedAttainment
-    ? 'an HPA tuned in hindsight'
-    : `the best HPA, which fell short at ${share(tuned.attainment)}`;
-  return `tierscale met the SLA in ${share(ours.attainment)} of minutes${short} and cost ${cost} ${rival}.`;
+  const rival = against(tuned, tuned.reachedAttainment ? 'an HPA tuned in hindsight' : 'the best HPA');
+  const lines = [
+    `tierscale met the SLA in ${share(ours.attainment)} of minutes${short} and cost ${rival}.`,
+    `It cost ${against(keda, keda.reachedAttainment ? 'KEDA tuned in hindsight' : 'the best KEDA')}.`,
+  ];
+  const actual = simulation.policies.find(({ name }) => name === 'actual');
+  if (!actual) return lines;
+  const { pricePeriod } = simulation;
+  const saving = pricePeriod && monthly(actual.cost - ours.cost, pricePeriod);
+  const inMoney = saving ? `: ${money(Math.abs(saving))} a month ${saving > 0 ? 'saved' : 'more'}` : '';
+  return [...lines, `It cost ${against(actual, 'the replicas that really ran')}${inMoney}.`];
+}
+
+function costAgainst(ours: PolicyResult, rival: PolicyResult): string {
+  if (rival.cost === 0) return 'more than';
+  const change = percent(Math.abs(ours.cost / rival.cost - 1));
+  return change === '0%' ? 'as much as' : `${change} ${ours.cost < rival.cost ? 'less' : 'more'} than`;
 }
 
 /** How to read the figures. */
-export function method({ spec, warmUpMinutes }: Simulation): string[] {
+export function method(simulation: Simulation): string[] {
+  const { spec, warmUpMinutes, pricePeriod } = simulation;
+  const { thresholds } = policyNamed(simulation, 'keda-tuned');
+  const shown = spec.tiers.slice(0, MOST_THRESHOLDS).map(({ name }, index) => `${name} ${amount(thresholds![index]!)}`);
   return [
     'Cost is the mean over time. Requests is the share that came in minutes within the SLA.',
+    ...(pricePeriod ? [`Prices are taken as per ${pricePeriod} (--price-per), and a month as 730 hours.`] : []),
+    `KEDA's thresholds, in req/s for each replica: ${shown.join(', ')}${shown.length < spec.tiers.length ? ', …' : '.'}`,
     `Simulated: new pods serve after ${formatDuration(spec.scaling.podStartupTime)}, and the first ${span(warmUpMinutes * 60)} is not scored.`,
   ];
 }

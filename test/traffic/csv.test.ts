@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { readCsv } from '../../src/traffic/csv.js';
+import { readExport } from '../../src/traffic/read.js';
 import { traceOf } from '../../src/traffic/recording.js';
 import { refusal, saved } from '../support/files.js';
 
@@ -11,7 +11,7 @@ const CLEAN = lines('time,rate', (row, rate) => `${60 * row},${rate}`);
 const comma = (rate) => String(rate).replace('.', ',');
 
 async function samplesOf(content, options = {}) {
-  const { samples } = await readCsv(saved('trace.csv', content), options);
+  const { samples } = await readExport(saved('trace.csv', content), options);
   return samples.map(({ time, rate }) => [time - samples[0].time, rate]);
 }
 
@@ -41,7 +41,7 @@ describe('a trace gives the same samples', () => {
 });
 
 it('a gap holds the last rate, and is never read as no load', async () => {
-  const trace = traceOf(await readCsv(saved('gaps.csv', 'time,rate\n0,5\n60,\n120,NaN\n180,7\n200,8\n'), {}));
+  const trace = traceOf(await readExport(saved('gaps.csv', 'time,rate\n0,5\n60,\n120,NaN\n180,7\n200,8\n'), {}));
   expect([...trace.times].slice(0, 3)).toEqual([0, 180, 200]);
   expect([...trace.rates].slice(0, 3)).toEqual([5, 7, 8]);
 });

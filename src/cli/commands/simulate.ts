@@ -1,28 +1,46 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { parseDuration, type Seconds } from '../../api/duration.js';
+import { formatInstant, parseInstant } from '../../api/instant.js';
 import { DAY } from '../../text/format.js';
 import { parseRate } from '../../text/rate.js';
-import { DECIMAL_MARKS, TIME_FORMATS } from '../../traffic/notation.js';
+import { DECIMAL_MARKS, TIME_FORMATS, VALUE_KINDS } from '../../traffic/notation.js';
+import { PRICE_PERIODS } from '../../what-if/money.js';
 import { examples, outputOption, withManifestOptions } from '../options.js';
 import type { SimulateOptions } from '../simulate/run.js';
 import { namespaceArgument, withSourceOptions } from '../source-options.js';
 
 export function registerSimulate(program: Command): void {
   const command = withManifestOptions(program.command('simulate'))
-    .summary('replay traffic under tierscale and under an HPA')
+    .summary('replay traffic under tierscale, an HPA and KEDA')
     .description(
-      'Replay traffic, from a CSV file or from Prometheus, on a model of the application, and compare what ' +
-        'tierscale and an HPA would have cost and how often each would have met the SLA. Nothing is scaled.',
+      "Replay traffic, from a dashboard's export or from Prometheus, on a model of the application, and compare what " +
+        'tierscale, an HPA and KEDA would have cost and how often each would have met the SLA. From Prometheus, ' +
+        'it also compares with the replicas that really ran. Nothing is scaled.',
     )
-    .option('--trace <csv>', 'a file of times and user requests a second, or - for standard input')
+    .option('--trace <file>', 'an export of user requests over time, as CSV or JSON, or - for standard input')
     .option('--since <duration>', 'how much history to ask Prometheus for (default: 7d)', sinceArgument)
     .option('-n, --namespace <name>', "the namespace for Prometheus, if not the manifest's", namespaceArgument)
     .option('--peak-rate <n>', 'scale the traffic so that its peak is this many requests a second', peakArgument)
+    .option('--start <time>', 'when the trace starts, for schedules, such as 2027-11-26T00:00:00-05:00', startArgument)
+    .addOption(
+      new Option(
+        '--price-per <period>',
+        'the costs are prices for this long (default with podResources prices: hour)',
+      ).choices(PRICE_PERIODS),
+    )
     .option('--report <file>', 'also write charts, as one HTML page that needs no network')
     .addOption(outputOption())
-    .optionsGroup('For a CSV file that leaves them open:')
+    .optionsGroup('For an export that leaves them open:')
     .option('--time-column <column>', 'the title of the times, or their position from 1')
     .option('--rate-column <column>', 'the title of the rates, or their position from 1')
+    .option('--series <name>', 'read only the series with this name, or with this value of a label')
+    .option('--sum', 'add up all the series')
+    .addOption(new Option('--values <kind>', 'what each value counts').choices(VALUE_KINDS))
+    .option(
+      '--time-zone <zone>',
+      'the zone of dates that name none, such as Europe/Berlin (default: UTC)',
+      zoneArgument,
+    )
     .addOption(
       new Option('--time-format <format>', 'the order of day and month, or the unit of a count').choices(TIME_FORMATS),
     )
@@ -48,6 +66,22 @@ function peakArgument(text: string): number {
   const rate = parseRate(text);
   if (!rate) throw new InvalidArgumentError('Give requests a second, above 0 and up to 1e12, such as 1500.');
   return rate;
+}
+
+function startArgument(text: string): Seconds {
+  const day = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d)?(Z|[+-]\d\d:\d\d))?$/.exec(text)?.[1];
+  const start = parseInstant(text);
+  // Date.parse rolls 30 February over into March.
+  if (day && start !== undefined && formatInstant(parseInstant(day)!).startsWith(day)) return start;
+  throw new InvalidArgumentError('Give a date, or a time with its offset, such as 2027-11-26T00:00:00-05:00.');
+}
+
+function zoneArgument(text: string): string {
+  try {
+    return new Intl.DateTimeFormat('en', { timeZone: text }).resolvedOptions().timeZone;
+  } catch {
+    throw new InvalidArgumentError('Give an IANA time zone, such as Europe/Berlin or UTC.');
+  }
 }
 
 /** A Go-style duration that may begin with weeks and days, as in PromQL. */

@@ -8,11 +8,13 @@ import { withProgress } from '../../text/progress.js';
 import { parseRate } from '../../text/rate.js';
 import { STANDARD_INPUT } from '../../text/read.js';
 import { faultsError } from '../../text/yaml.js';
-import { readCsv } from '../../traffic/csv.js';
-import type { CsvOptions } from '../../traffic/notation.js';
+import { readExport } from '../../traffic/read.js';
+import type { ExportOptions } from '../../traffic/notation.js';
 import type { Recording } from '../../traffic/recording.js';
+import type { Past } from '../../what-if/actual.js';
 import { applicationOf } from '../../what-if/application.js';
 import { readManifest, type Manifest, type ManifestOptions } from '../../what-if/manifest.js';
+import type { PricePeriod } from '../../what-if/money.js';
 import { simulate } from '../../what-if/simulation.js';
 import { type OutputOptions } from '../options.js';
 import type { SourceOptions } from '../source-options.js';
@@ -22,11 +24,13 @@ import { describeSimulation, simulationJson } from './print.js';
 
 export { verify } from '../../what-if/verify.js';
 
-export interface SimulateOptions extends ManifestOptions, OutputOptions, CsvOptions, SourceOptions {
+export interface SimulateOptions extends ManifestOptions, OutputOptions, ExportOptions, SourceOptions {
   trace?: string;
   since?: Seconds;
   namespace?: string;
   peakRate?: number;
+  start?: Seconds;
+  pricePer?: PricePeriod;
   report?: string;
 }
 
@@ -36,8 +40,9 @@ export async function runSimulate(options: SimulateOptions): Promise<number> {
   const manifest = await readManifest(options);
   const application = applicationOf(manifest);
   const peakRate = options.peakRate ?? annotatedPeak(manifest);
-  const recording = await readTraffic(manifest, options);
-  const simulation = withProgress((onProgress) => simulate(application, recording, { peakRate, onProgress }));
+  const { recording, past } = await readTraffic(manifest, options);
+  const settings = { peakRate, past, start: options.start, pricePeriod: options.pricePer };
+  const simulation = withProgress((onProgress) => simulate(application, recording, { ...settings, onProgress }));
 
   console.log(options.output === 'json' ? simulationJson(simulation) : describeSimulation(simulation));
   if (options.report !== undefined) {
@@ -47,13 +52,16 @@ export async function runSimulate(options: SimulateOptions): Promise<number> {
   return simulation.reachable ? EXIT.done : EXIT.infeasible;
 }
 
-function checkOptions({ filename, trace, since, prometheusUrl, config, report }: SimulateOptions): void {
+function checkOptions({ filename, trace, since, prometheusUrl, config, report, start }: SimulateOptions): void {
   const hasServer = (prometheusUrl ?? config) !== undefined;
   if (trace === undefined && !hasServer) {
     throw new CommandError('give the traffic to replay: --trace FILE.csv, or --prometheus-url URL --since 7d');
   }
   if (trace !== undefined && (hasServer || since !== undefined)) {
     throw new CommandError('--trace gives the traffic: leave out --prometheus-url, --config and --since');
+  }
+  if (trace === undefined && start !== undefined) {
+    throw new CommandError("--start is for --trace: Prometheus's history has its own dates");
   }
   if (trace === STANDARD_INPUT && filename === STANDARD_INPUT) {
     throw new CommandError('only one of -f and --trace can be standard input');
@@ -80,8 +88,11 @@ function annotatedPeak({ resource, source }: Manifest): number | undefined {
   throw faultsError(source, [{ path: ['metadata', 'annotations', PEAK_RATE_ANNOTATION], message }]);
 }
 
-async function readTraffic({ resource: { metadata, spec } }: Manifest, options: SimulateOptions): Promise<Recording> {
-  if (options.trace !== undefined) return readCsv(options.trace, options);
+async function readTraffic(
+  { resource: { metadata, spec } }: Manifest,
+  options: SimulateOptions,
+): Promise<{ recording: Recording; past?: Past }> {
+  if (options.trace !== undefined) return { recording: await readExport(options.trace, options) };
   const namespace = options.namespace ?? metadata.namespace ?? 'default';
   const source = await openSource(options, spec.source, namespace);
   return readHistory(source, { spec, namespace, since: options.since ?? 7 * DAY, now: Date.now() / 1000 });

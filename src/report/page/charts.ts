@@ -110,8 +110,12 @@ function roomFor(values: number[]): number {
 }
 
 function drawLoad(): void {
-  const series = [{ label: 'req/s', stroke: colour('accent'), fill: '#3b82f622' }];
-  show(timeChart(document, 'load', { top: roomFor(data.rate), series }), [data.rate]);
+  const series = [
+    { label: 'req/s', stroke: colour('accent'), fill: '#3b82f622' },
+    { label: 'forecast', stroke: TIER_COLOURS[1] },
+  ];
+  const top = roomFor([...data.rate, ...data.forecast.map(Number)]);
+  show(timeChart(document, 'load', { top, series }), [data.rate, data.forecast]);
 }
 
 /** Both panels have one scale for replicas, so that they compare at a glance. */

@@ -8,6 +8,8 @@ export interface PageData {
   slaMs: number;
   targetAttainment: number;
   rate: number[];
+  /** The rate that tierscale had expected; null where it had no forecast. */
+  forecast: (number | null)[];
   tiers: string[];
   policies: PagePolicy[];
 }
