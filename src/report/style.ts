@@ -41,6 +41,7 @@ select {
 .scores table { width: 100%; margin-bottom: 8px; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 .scores th, .scores td { padding: 5px 7px; border-bottom: 1px solid var(--grid); text-align: right; white-space: nowrap; }
 .scores th, .scores td:last-child, .scores p { color: var(--muted); font-size: 12px; font-weight: 400; }
+.scores td:last-child { min-width: 170px; white-space: normal; }
 .scores .left { text-align: left; }
 .scores tbody tr:first-child { font-weight: 700; }
 .met { color: var(--met); }

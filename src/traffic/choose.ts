@@ -14,7 +14,7 @@ const NAMING_LABEL =
 const STATUS = String.raw`(HTTP ?)?[1-5](\d\d|xx)`;
 const METHOD = 'GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS';
 const ADDRESS = String.raw`\d+(\.\d+){3}(:\d+)?`;
-const SHARING_LEGEND = new RegExp(String.raw`^((${STATUS}|${METHOD}|${ADDRESS}|/\S*)([\s,:|-]+|$))+$`, 'i');
+const SHARING_LEGEND = new RegExp(String.raw`^((${STATUS}|${METHOD}|${ADDRESS}|/\S*(?!\S))([\s,:|-]+|$))+$`, 'i');
 /** What Kubernetes adds to a workload's name. */
 const POD_SUFFIX = /-((?:[bcdfghj-np-tv-xz0-9]{5,10}-)[a-z0-9]{5}|[bcdfghj-np-tv-xz0-9]{5}|\d+)$/;
 const TOTAL = /^((grand )?total|sum|all)$/i;

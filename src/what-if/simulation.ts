@@ -103,7 +103,8 @@ function trafficNotes(
   peakRate: number,
 ): string[] {
   const notes = [...(recording.notes ?? [])];
-  if (peak !== peakRate) notes.push(`The traffic is scaled from a peak of ${amount(peak)} req/s.`);
+  if (peak !== peakRate)
+    notes.push(`The traffic is scaled from a peak of ${amount(peak)} req/s to ${amount(peakRate)}.`);
   if (step > COARSE_STEP) {
     notes.push(`Samples are ${span(step)} apart, so each change comes as one jump, and shorter surges are unseen.`);
   }

@@ -31,12 +31,11 @@ function targetOf({ spec }: Simulation): string {
 
 /** What was understood of the traffic, and the SLA. */
 export function setting(simulation: Simulation): string[] {
-  const { traffic, start, peakRate, spec } = simulation;
+  const { traffic, start, spec } = simulation;
   const from = start === undefined ? '' : `, starting ${formatInstant(start)}`;
-  const scaled = peakRate === traffic.peakRate ? '' : `, replayed with a peak of ${rate(peakRate)}`;
   return [
     `${span(traffic.span)} of traffic from ${traffic.source}${from}, in steps of ${span(traffic.step)}.`,
-    `Mean ${rate(traffic.meanRate)}, peak ${rate(traffic.peakRate)}${scaled}.`,
+    `Mean ${rate(traffic.meanRate)}, peak ${rate(traffic.peakRate)}.`,
     `SLA: a mean of ${formatDuration(spec.sla.responseTime, 4)} in ${targetOf(simulation)} of minutes.`,
   ];
 }
@@ -54,7 +53,7 @@ export function policyColumns(simulation: Simulation): Column<PolicyResult>[] {
     { title: 'policy', align: 'left', cell: ({ name }) => name },
     { title: 'cost', cell: ({ cost }) => cost.toFixed(decimals) },
     ...(pricePeriod ? [{ title: 'a month', cell: ({ cost }: PolicyResult) => money(monthly(cost, pricePeriod)) }] : []),
-    { title: 'vs tuned', cell: ({ cost }) => `${(cost / tuned.cost).toFixed(2)}×` },
+    { title: 'vs hpa-tuned', cell: ({ cost }) => `${(cost / tuned.cost).toFixed(2)}×` },
     { title: ATTAINMENT_TITLE, cell: ({ attainment }) => share(attainment) },
     { title: 'requests', cell: ({ requestShare }) => share(requestShare) },
     { title: 'scalings', cell: ({ scalingEvents }) => String(scalingEvents) },
@@ -95,7 +94,7 @@ export function method(simulation: Simulation): string[] {
   const shown = spec.tiers.slice(0, MOST_THRESHOLDS).map(({ name }, index) => `${name} ${amount(thresholds![index]!)}`);
   return [
     'Cost is the mean over time. Requests is the share that came in minutes within the SLA.',
-    ...(pricePeriod ? [`Prices are taken as per ${pricePeriod} (--price-per), and a month as 730 hours.`] : []),
+    ...(pricePeriod ? [`Prices are taken to be for one ${pricePeriod} (--price-per). A month has 730 hours.`] : []),
     `KEDA's thresholds, in req/s for each replica: ${shown.join(', ')}${shown.length < spec.tiers.length ? ', …' : '.'}`,
     `Simulated: new pods serve after ${formatDuration(spec.scaling.podStartupTime)}, and the first ${span(warmUpMinutes * 60)} is not scored.`,
   ];

@@ -49,7 +49,7 @@ it('says what it understood of the traffic', () => {
   const simulation = simulated({}, { minutes: 20, rateAt: (minute) => (minute < 15 ? 100 : 300) }, { peakRate: 600 });
   expect(setting(simulation).slice(0, 2)).toEqual([
     '20m of traffic from a test, in steps of 1m.',
-    'Mean 150 req/s, peak 300 req/s, replayed with a peak of 600 req/s.',
+    'Mean 150 req/s, peak 300 req/s.',
   ]);
 });
 
