@@ -9,12 +9,16 @@ const SHARING_LABEL =
   /^(.*[._ ])?(pod|instance|node|host|hostname|replica|zone|az|availabilityzone|region|code|status|statuscode|outcome|exception|method|verb|path|route|handler|uri|url|endpoint|resource|version)([._ ]?(name|id|class))?$/i;
 /** Labels that name what was measured. */
 const NAMING_LABEL =
-  /^(.*[._ ])?(series|metric|legend|name|query|group|service|app|job|workload|deployment|le|quantile)$/i;
+  /^(.*[._ ])?(series|metric|legend|name|__name__|query|group|service|app|job|workload|deployment|le|quantile)$/i;
 
 const STATUS = String.raw`(HTTP ?)?[1-5](\d\d|xx)`;
 const METHOD = 'GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS';
 const ADDRESS = String.raw`\d+(\.\d+){3}(:\d+)?`;
-const SHARING_LEGEND = new RegExp(String.raw`^((${STATUS}|${METHOD}|${ADDRESS}|/\S*(?!\S))([\s,:|-]+|$))+$`, 'i');
+const PLACE = String.raw`pod[-_ ]\w+|[a-z]{2}-[a-z]+-\d[a-z]?`;
+const SHARING_LEGEND = new RegExp(
+  String.raw`^((${STATUS}|${METHOD}|${ADDRESS}|${PLACE}|/\S*(?!\S))([\s,:|-]+|$))+$`,
+  'i',
+);
 /** What Kubernetes adds to a workload's name. */
 const POD_SUFFIX = /-((?:[bcdfghj-np-tv-xz0-9]{5,10}-)[a-z0-9]{5}|[bcdfghj-np-tv-xz0-9]{5}|\d+)$/;
 const TOTAL = /^((grand )?total|sum|all)$/i;

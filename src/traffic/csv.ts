@@ -16,22 +16,20 @@ import { isMissing, looksLikeValue, readValues } from './values.js';
 const TIME_TITLE = /^_?(t|ts|(date|unix|epoch)?[ _]?time[ _]?(stamp)?|date|epoch)([ _(].*)?$/i;
 const VALUE_TITLE = /^_?(value|rate)( #\w+)?$/i;
 /** A column whose cells are what a wide file has for titles. */
-const LEGEND_TITLE = /^(series|metric|legend|name|query|group)$/i;
+const LEGEND_TITLE = /^(series|metric|legend|name|__name__|query|group)$/i;
 
 export function readCsv(file: TextFile, options: ExportOptions): Export {
   const sheet = readSheet(file);
   const columns = columnsOf(file.name, sheet);
   const timeColumns = chooseTime(columns, options.timeColumn);
+  const timeColumn = joined(timeColumns);
   const others = columns.filter((column) => !timeColumns.includes(column));
-  const valueColumns = chooseValues(columns, others, options.rateColumn);
+  const possibleLabels = labelsAmong(others, timeColumn.cells);
+  const valueColumns = chooseValues(columns, others, possibleLabels, options.rateColumn);
+  const labels = possibleLabels.filter((column) => !valueColumns.includes(column));
 
   const hints = { ...options, separator: sheet.separator };
-  const timeColumn = joined(timeColumns);
   const { times, kind } = readTimes(timeColumn, hints);
-  const labels = labelsAmong(
-    others.filter((column) => !valueColumns.includes(column) && !looksLikeDate(column.cells[0]!)),
-    timeColumn.cells,
-  );
   const series = valueColumns.flatMap((column) => seriesIn(column, nameOf(column, columns), labels, times, hints));
   const notes = sheet.closing.map(
     ({ line, cells }) => `Line ${line}, ${quoted(cells.find(Boolean)!)}, has no time and is left out.`,
@@ -79,7 +77,7 @@ function isRateTitle(title: string): boolean {
   return title.toLowerCase() === 'rate';
 }
 
-function chooseValues(columns: Column[], others: Column[], wanted: string | undefined): Column[] {
+function chooseValues(columns: Column[], others: Column[], labels: Column[], wanted: string | undefined): Column[] {
   const { file } = columns[0]!;
   if (wanted !== undefined) {
     const column = named(columns, wanted, '--rate-column');
@@ -87,26 +85,23 @@ function chooseValues(columns: Column[], others: Column[], wanted: string | unde
     return [column];
   }
   const numeric = others.filter(({ cells }) => cells.some(looksLikeValue));
-  // A label may hold numbers, as a status code does, but beside other series its title is just a legend.
-  const [value] = numeric.filter(({ title }) => VALUE_TITLE.test(title));
-  const unlabelled = numeric.filter((column) => !isLabel(column.title) || !(value || holdsNames(column)));
+  const unlabelled = numeric.filter((column) => !labels.includes(column));
   const series = unlabelled.length > 0 ? unlabelled : numeric;
   if (series.length === 0) throw new CommandError(`${file} has no column of rates beside its times`);
   const titled = series.filter(({ title }) => isRateTitle(title));
   return titled.length === 1 ? titled : series;
 }
 
-function holdsNames({ cells }: Column): boolean {
-  return (
-    cells.every((cell) => /^[1-5]\d\d$/.test(cell)) || cells.some((cell) => /^[a-z/]/i.test(cell) && !isMissing(cell))
-  );
-}
-
-/** The columns that say which series a row belongs to: by their title, or because rows of one time differ in them. */
+/**
+ * The columns that say which series a row belongs to: by their title, or because rows of one time differ in their names.
+ * Numbers, such as status codes, are labels only if times repeat. Otherwise a column titled `app` is a series.
+ */
 function labelsAmong(columns: Column[], times: string[]): Column[] {
+  const timesRepeat = new Set(times).size < 0.75 * times.length;
   return columns.filter((column) => {
-    if (isLabel(column.title)) return true;
-    if (!holdsNames(column)) return false;
+    const holdsNames = !column.cells.some(looksLikeValue) && !column.cells.every(isMissing);
+    if (isLabel(column.title)) return holdsNames || timesRepeat;
+    if (!holdsNames) return false;
     const firstRows = new Map<string, number>();
     return times.some((time, row) => {
       if (!firstRows.has(time)) firstRows.set(time, row);

@@ -68,6 +68,9 @@ function infer(file: string, series: Series, shape: { cumulative: boolean; step:
   if (shape.cumulative && COUNTER_NAME.test(about)) return 'counter';
   if (shape.cumulative && points.length >= TELLING_LENGTH) throw doubt('a counter, since it keeps rising', 'counter');
   const isCount = COUNT_WORD.test(about);
+  if (isCount && /\b(Average|Minimum|Maximum) \d+$/m.test(about)) {
+    throw new CommandError(`${file}: ${quoted(name)} does not count requests: export CloudWatch's Sum statistic`);
+  }
   const areWhole = points.every(({ value }) => Number.isInteger(value));
   if (isCount && areWhole) return 'per-row';
   if (shape.step !== 1 && (isCount || (areWhole && /^sum$/im.test(about)))) {

@@ -36,6 +36,7 @@ describe('several series', () => {
 
   it.each([
     ['status classes', wide('2xx,5xx', halves)],
+    ['zones', wide('us-east-1a,us-east-1b', halves)],
     ['methods and paths', wide('GET /m,POST /api/hr', halves)],
     ['pods', wide('web-5d8f7c9b6d-x7k2p,web-7c9b6d5d8f-b2k4q', halves)],
     ['label sets', wide('"{job=""a"", code=""200""}","{job=""a"", code=""500""}"', halves)],
@@ -64,6 +65,12 @@ describe('several series', () => {
   ])('need an option if they may count a request twice: %s', async (_, content) => {
     expect(await refusal(read(content))).toMatch(/has 2 series .*--sum.*--series/);
     expectClean(await read(content, { sum: true }));
+  });
+
+  it('may have the title of a label', async () => {
+    const content = wide('web,app', (rate, row) => `${rate},${200 + (row % 7)}`);
+    expect(await refusal(read(content))).toContain('2 series ("web", "app")');
+    expectClean(await read(content, { rateColumn: 'web' }));
   });
 
   it('can be chosen by a label, and those that share it are added up', async () => {
@@ -102,6 +109,15 @@ describe('values', () => {
   ])('under the title %s need --values %s, or per-second', async (title, values, cell) => {
     expect(await refusal(read(wide(title, cell)))).toContain(`--values per-second or --values ${values}`);
     expectClean(await read(wide(title, cell), { values }), 1);
+  });
+
+  it('may be named in a column', async () => {
+    expectClean(await read(wide('__name__,Value', (_, row) => `requests_total,${totals[row]}`)), 1);
+  });
+
+  it("are refused if they are CloudWatch's average of a count", async () => {
+    const content = `Full label,RequestCount Average 60\n${wide('RequestCount', () => 1)}`;
+    expect(await refusal(read(content))).toContain('Sum statistic');
   });
 
   it('may be counters that are reset, each at a time of its own', async () => {
