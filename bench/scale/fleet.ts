@@ -1,17 +1,16 @@
-/** Many three-tier shops on the real servers. */
+/** Many three-tier shops on the real API server. */
 import pLimit from 'p-limit';
+import type { Seconds } from '../../src/api/duration.js';
 import { Informer } from '../../src/kube/informer.js';
 import { ALLOCATIONS, collectionPath, objectPath, type KubeObject } from '../../src/kube/paths.js';
+import type { ControlPlane } from '../../testbed/cluster/control-plane.js';
 import { workload } from '../../testbed/cluster/objects.js';
-import type { Stage } from '../../testbed/cluster/stage.js';
+import { NAMESPACE, rateOf, tagOf, TIERS } from './shops.js';
 
-const NAMESPACE = 'default';
 const DEPLOYMENTS = { apiVersion: 'apps/v1', plural: 'deployments' };
-const TIERS = [
-  { name: 'web', serviceDemand: '5ms' },
-  { name: 'app', serviceDemand: '25ms', cost: 2 },
-  { name: 'db', serviceDemand: '6ms', visits: 3, cost: 6 },
-];
+
+/** How busy the pods are when the operator first sees them. */
+const UTILIZATION = 0.75;
 
 interface Deployment extends KubeObject {
   spec: { replicas: number };
@@ -22,75 +21,86 @@ interface Deployment extends KubeObject {
 export class Fleet {
   /** Oldest first. */
   readonly shops: number[] = [];
-  readonly #stage: Stage;
-  readonly #awaited = new Map<string, { replicas: number; arrived: () => void }>();
+  readonly #plane: ControlPlane;
+  readonly #counts = new Map<string, number>();
+  readonly #awaited = new Map<string, { least: number; arrived: () => void }>();
+  readonly #readying = pLimit(4);
   #opened = 0;
 
-  constructor(stage: Stage) {
-    this.#stage = stage;
-    const slot = pLimit(4);
+  constructor(plane: ControlPlane) {
+    this.#plane = plane;
     const trim = ({ metadata: { name }, spec: { replicas }, status }: Deployment): true => {
+      this.#counts.set(name, replicas);
       const awaited = this.#awaited.get(name);
-      if (awaited?.replicas === replicas) awaited.arrived();
+      if (awaited && replicas >= awaited.least) awaited.arrived();
       if (status.readyReplicas === replicas) return true;
       const value = { replicas, readyReplicas: replicas };
       const path = `${objectPath(DEPLOYMENTS, NAMESPACE, name)}/status`;
       // It fails only for a Deployment that has just been deleted.
-      slot(() => stage.plane.client.patch(path, [{ op: 'add', path: '/status', value }])).catch(() => {});
+      this.#readying(() => plane.client.patch(path, [{ op: 'add', path: '/status', value }])).catch(() => {});
       return true;
     };
     new Informer(
-      stage.plane.client,
+      plane.client,
       { path: collectionPath(DEPLOYMENTS, NAMESPACE), trim, onTrouble: () => {} },
       new AbortController().signal,
     );
   }
 
+  /** Resolves once the new shops' pods are ready. */
   async growTo(size: number): Promise<void> {
-    await pLimit(8).map(Array.from({ length: size - this.shops.length }), () => this.open());
+    await pLimit(4).map(Array.from({ length: size - this.shops.length }), () => this.#open());
+    await this.#readying(() => {});
   }
 
-  /** Its rate is steady but for a 2% ripple. The constant gives it six hours of history to warm up from. */
-  async open(): Promise<void> {
-    const { plane, exporter } = this.#stage;
+  async #open(): Promise<void> {
+    const { client } = this.#plane;
     const shop = this.#opened++;
-    const rate = 100 + (shop % 50) * 10;
-    exporter.setRate(seriesOf(shop), rate);
-    const query = `(sum(rate(${seriesOf(shop)}[1m]) > ${0.99 * rate}) or vector(${rate})) * (1 + 0.02 * sin(vector(time()) + ${shop}))`;
-    const tiers = TIERS.map((tier) => ({ ...tier, name: `${tier.name}-${shop}` }));
-    for (const { name } of tiers) await plane.client.create(collectionPath(DEPLOYMENTS, NAMESPACE), workload(name));
-    await plane.client.create(collectionPath(ALLOCATIONS, NAMESPACE), {
+    for (const { name, demand, visits } of TIERS) {
+      const object = workload(name + tagOf(shop), Math.ceil((rateOf(shop) * visits * demand) / UTILIZATION));
+      await client.create(collectionPath(DEPLOYMENTS, NAMESPACE), object);
+    }
+    const tiers = TIERS.map(({ name, cost, demand }) => ({
+      name: name + tagOf(shop),
+      cost,
+      serviceDemand: `${demand}s`,
+    }));
+    await client.create(collectionPath(ALLOCATIONS, NAMESPACE), {
       apiVersion: ALLOCATIONS.apiVersion,
       kind: 'TierAllocation',
-      metadata: { name: `shop-${shop}` },
-      spec: { sla: { responseTime: '150ms' }, arrivalRate: { query }, tiers },
+      metadata: { name: `shop${tagOf(shop)}` },
+      spec: { sla: { responseTime: '150ms' }, metrics: { preset: 'Prometheus' }, tiers },
     });
     this.shops.push(shop);
   }
 
   async closeOldest(count: number): Promise<void> {
-    const closed = this.shops.splice(0, count);
-    for (const shop of closed) this.#stage.exporter.remove(seriesOf(shop));
-    const names = closed.flatMap((shop) => [
-      `ta/shop-${shop}`,
-      ...TIERS.map(({ name }) => `deployment/${name}-${shop}`),
-    ]);
-    await this.#stage.plane.kubectl('delete', '--wait=false', ...names);
+    const names = this.shops
+      .splice(0, count)
+      .flatMap((shop) => [`ta/shop${tagOf(shop)}`, ...TIERS.map(({ name }) => `deployment/${name}${tagOf(shop)}`)]);
+    await this.#plane.kubectl('delete', '--wait=false', ...names);
   }
 
-  /** Raises a minReplicas, and gives the seconds from sending that until a watch shows the Deployment's new count. */
-  async timeSpecChange(shop: number, replicas: number): Promise<number> {
-    const name = `web-${shop}`;
-    const scaled = new Promise<void>((arrived) => this.#awaited.set(name, { replicas, arrived }));
+  /** The time until a watch shows that the shop's busiest tier has grown by half. */
+  timeGrowth(shop: number): Promise<Seconds> {
+    const name = `app${tagOf(shop)}`;
+    return this.#timeUntil(name, 1.5 * this.#counts.get(name)!);
+  }
+
+  /** Raises a minReplicas, and gives the time from sending that until a watch shows the Deployment's new count. */
+  async timeSpecChange(shop: number): Promise<Seconds> {
+    const name = `web${tagOf(shop)}`;
+    const value = this.#counts.get(name)! + 1;
+    const scaled = this.#timeUntil(name, value);
+    const path = objectPath(ALLOCATIONS, NAMESPACE, `shop${tagOf(shop)}`);
+    await this.#plane.client.patch(path, [{ op: 'add', path: '/spec/tiers/0/minReplicas', value }]);
+    return scaled;
+  }
+
+  async #timeUntil(name: string, least: number): Promise<Seconds> {
     const started = performance.now();
-    const change = { op: 'add' as const, path: '/spec/tiers/0/minReplicas', value: replicas };
-    await this.#stage.plane.client.patch(objectPath(ALLOCATIONS, NAMESPACE, `shop-${shop}`), [change]);
-    await scaled;
+    await new Promise<void>((arrived) => this.#awaited.set(name, { least, arrived }));
     this.#awaited.delete(name);
     return (performance.now() - started) / 1000;
   }
-}
-
-function seriesOf(shop: number): string {
-  return `http_requests_total{shop="${shop}"}`;
 }

@@ -1,108 +1,142 @@
-/** `npm run bench:scale`: the built operator with many resources, on a real API server and a real Prometheus. */
+/** `npm run bench:scale`: the built operator with many resources, on a real API server. It needs Linux. */
+import { loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
 import { formatDuration, type Seconds } from '../../src/api/duration.js';
+import { Prometheus } from '../../testbed/cluster/prometheus.js';
 import { Stage } from '../../testbed/cluster/stage.js';
 import { pause } from '../../testbed/cluster/wait.js';
-import { freePort } from '../../testbed/loopback.js';
 import { markdownTable } from '../markdown.js';
 import { median, quantile } from '../statistics.js';
 import { Fleet } from './fleet.js';
-import { p99Bound, perSecond, read, total, type Reading } from './usage.js';
+import { Front } from './front.js';
+import { pastOf } from './shops.js';
+import { INTERVAL, mebibytes, Trial } from './trial.js';
+import { cores, mostResident, p99Bound, perSecond, total } from './usage.js';
 
-const INTERVAL: Seconds = 15;
 const WINDOW: Seconds = 120;
-const SETTLING_PATIENCE: Seconds = 600;
-const SPEC_CHANGES = 200;
+const SETTLING_PATIENCE: Seconds = 1200;
+const GROWTH_PATIENCE: Seconds = 300;
+const SPEC_CHANGES = 100;
+const GROWN = 11;
 const SOAK_ROWS = 5;
 
 const { values } = parseArgs({
-  options: { sizes: { type: 'string', default: '100,1000' }, soak: { type: 'string', default: '20' } },
+  options: {
+    sizes: { type: 'string', default: '100,1000' },
+    soak: { type: 'string', default: '0' },
+    'real-prometheus': { type: 'boolean', default: false },
+  },
 });
 const sizes = values.sizes.split(',').map(Number);
-const soakMinutes = Number(values.soak);
-if (!sizes.every((size, index) => Number.isInteger(size) && size > (sizes[index - 1] ?? 0)) || !(soakMinutes >= 0)) {
-  console.error('usage: npm run bench:scale -- [--sizes RISING,COUNTS] [--soak MINUTES]');
+const soakSpan = (Number(values.soak) * 60) / SOAK_ROWS;
+const real = values['real-prometheus'];
+const rising = sizes.every((size, index) => Number.isInteger(size) && size > (sizes[index - 1] ?? 0));
+if (!rising || !(soakSpan >= 0) || (real && soakSpan > 0)) {
+  console.error('usage: npm run bench:scale -- [--sizes RISING,COUNTS] [--soak MINUTES | --real-prometheus]');
   process.exit(2);
 }
 
-const port = await freePort();
-const stage = await Stage.start({
-  controllers: [],
-  prometheus: { targets: { operator: port }, scrapeInterval: `${INTERVAL}s` },
-});
+const stage = await Stage.start({ controllers: [], prometheus: { scrapeInterval: '1h' } });
 await stage.install();
-const fleet = new Fleet(stage);
+const fleet = new Fleet(stage.plane);
 
-const mebibytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(0)} MiB`;
-const overTime = async (operation: string, metric: string, span: Seconds): Promise<string> =>
-  mebibytes(await stage.prometheus.value(`${operation}_over_time(${metric}{job="operator"}[${Math.ceil(span)}s])`));
+type Row = Record<string, string>;
 
-const rows: string[][] = [];
-for (const size of sizes) {
-  await stage.stopOperators();
-  await fleet.growTo(size);
-  const operator = await stage.startOperator(['--leader-elect'], undefined, port);
-  const started = await read(operator);
-  // It has settled when it knows every resource, and makes hardly any requests.
-  let [before, last]: [Reading, Reading] = [started, started];
-  do {
-    await pause(INTERVAL);
-    [last, before] = [before, await read(operator)];
-    console.error(
-      `${size}: ${total(before, 'tierscale_resources')} resources, ${perSecond(last, before, 'tierscale_kubernetes_requests').toFixed(1)} requests a second`,
-    );
-  } while (
-    before.time - started.time < SETTLING_PATIENCE &&
-    (total(before, 'tierscale_resources') < size ||
-      perSecond(last, before, 'tierscale_kubernetes_requests') > 1 + size / 100)
-  );
+function print(rows: Row[]): void {
+  const cells = rows.map((row) => Object.values(row));
+  console.log(`${markdownTable(Object.keys(rows[0]!), cells)}\n`);
+}
 
-  await pause(WINDOW);
-  const after = await read(operator);
-  const perTick = (prefix: string): string => ((perSecond(before, after, prefix) * INTERVAL) / size).toFixed(3);
+async function steadyState(trial: Trial, size: number): Promise<Row> {
+  const settled = await trial.settle(size, SETTLING_PATIENCE);
+  const sights = await trial.watch(WINDOW);
+  const [before, after] = [sights[0]!, sights.at(-1)!];
+  const perTick = (prefix: string): string => ((perSecond(before, after, prefix) * INTERVAL) / size).toFixed(2);
+  const used = (name: string): string => cores(before, after, name).toFixed(2);
+  return {
+    Resources: String(size),
+    'Settled after': settled === undefined ? 'never' : formatDuration(Math.round(settled)),
+    'Loop lag, p99': `≤ ${formatDuration(p99Bound(before, after, 'tierscale_loop_lag_seconds'))}`,
+    'Reconcile, p99': `≤ ${formatDuration(p99Bound(before, after, 'tierscale_reconcile_duration_seconds'))}`,
+    Cores: used('operator'),
+    'Most resident': mebibytes(mostResident(trial.operator.pid)),
+    Reconciles: perTick('tierscale_reconciles'),
+    'API requests': perTick('tierscale_kubernetes_requests'),
+    'Prometheus requests': perTick('tierscale_prometheus_requests'),
+    'Cores: API server / Prometheus / benchmark': ['api', 'prometheus', 'benchmark'].map(used).join(' / '),
+    'Load average': loadavg()[0]!.toFixed(1),
+  };
+}
+
+async function specChanges(): Promise<Row> {
   const delays = [];
   for (let change = 0; change < SPEC_CHANGES; change++) {
-    delays.push(await fleet.timeSpecChange(fleet.shops.at(-1 - (change % size))!, 20 + Math.floor(change / size)));
+    delays.push(await fleet.timeSpecChange(fleet.shops.at(-1 - (change % fleet.shops.length))!));
     await pause(0.1);
   }
-  rows.push([
-    String(size),
-    formatDuration(Math.round(before.time - started.time)),
-    `≤ ${formatDuration(p99Bound(before, after, 'tierscale_loop_lag_seconds'))}`,
-    perSecond(before, after, 'process_cpu_seconds_total').toFixed(3),
-    await overTime('max', 'process_resident_memory_bytes', performance.now() / 1000 - started.time),
-    perTick('tierscale_kubernetes_requests'),
-    perTick('tierscale_prometheus_requests'),
-    `${formatDuration(median(delays))} / ${formatDuration(quantile(delays, 0.99))}`,
-  ]);
-  console.error(rows.at(-1)!.join(' | '));
+  return {
+    'Spec change, median / p99': `${formatDuration(median(delays))} / ${formatDuration(quantile(delays, 0.99))}`,
+  };
 }
-const titles = [
-  'Resources',
-  'Settled after',
-  'Loop lag, p99',
-  'Cores',
-  'Most resident',
-  'API requests',
-  'Prometheus requests',
-  'Spec change, median / p99',
-];
-console.log(`${markdownTable(titles, rows)}\n\nRequests are for each resource and interval.\n`);
 
-const soak: string[][] = [];
-const span = (soakMinutes * 60) / SOAK_ROWS;
-for (let replaced = 0; soakMinutes > 0 && soak.length < SOAK_ROWS;) {
-  for (const end = performance.now() + span * 1000; performance.now() < end; replaced += 10) {
-    await Promise.all([pause(10), fleet.closeOldest(10).then(() => fleet.growTo(sizes.at(-1)!))]);
-  }
-  const memory = [
-    overTime('avg', 'process_resident_memory_bytes', span),
-    overTime('min', 'nodejs_heap_size_used_bytes', span),
-  ];
-  soak.push([formatDuration(span * (soak.length + 1)), String(replaced), ...(await Promise.all(memory))]);
-  console.error(soak.at(-1)!.join(' | '));
+/** While no operator runs, the load doubles at a few shops, from the first by name to the last. */
+async function restart(prometheus: Prometheus, front: Front): Promise<Row> {
+  const { shops } = fleet;
+  for (let index = 0; index < GROWN; index++)
+    front.grown.add(shops[Math.round((index * (shops.length - 1)) / (GROWN - 1))]!);
+  const ranges = front.ranges;
+  const growths = [...front.grown].map((shop) =>
+    Promise.race([fleet.timeGrowth(shop), pause(GROWTH_PATIENCE).then(() => Infinity)]),
+  );
+  await Trial.start(stage, prometheus, front);
+  const delays = await Promise.all(growths);
+  return {
+    'Restart to scale-up, median / slowest': `${formatDuration(median(delays))} / ${formatDuration(Math.max(...delays))}`,
+    'Range queries by then': String(front.ranges - ranges),
+  };
 }
-if (soak.length > 0)
-  console.log(markdownTable(['Soak', 'Resources replaced', 'Mean resident', 'Least heap in use'], soak));
+
+/** One resource a second is replaced. */
+async function soak(trial: Trial, size: number): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (let replaced = 0; rows.length < SOAK_ROWS;) {
+    const watched = trial.watch(soakSpan);
+    for (const end = performance.now() + soakSpan * 1000; performance.now() < end; replaced += 10) {
+      await Promise.all([pause(10), fleet.closeOldest(10).then(() => fleet.growTo(size))]);
+    }
+    const sights = await watched;
+    const all = (name: string): number[] => sights.map((sight) => total(sight, name));
+    rows.push({
+      Soak: formatDuration(soakSpan * (rows.length + 1)),
+      'Resources replaced': String(replaced),
+      'Median resident': mebibytes(median(all('process_resident_memory_bytes'))),
+      'Least heap in use': mebibytes(Math.min(...all('nodejs_heap_size_used_bytes'))),
+    });
+  }
+  return rows;
+}
+
+const rows: Row[] = [];
+for (const size of sizes) {
+  await fleet.growTo(size);
+  // The series are written ahead of time, for as long as the run can last.
+  const length = SETTLING_PATIENCE + WINDOW + GROWTH_PATIENCE + SOAK_ROWS * soakSpan + 120;
+  const storage = await pastOf(real ? size : 0, length).blocks();
+  const prometheus = await Prometheus.start({ storage, program: 'prometheus3' });
+  const front = await Front.start(prometheus.url, !real);
+
+  const trial = await Trial.start(stage, prometheus, front);
+  const row = await steadyState(trial, size);
+  console.error(row);
+  Object.assign(row, await specChanges());
+  if (soakSpan > 0 && size === sizes.at(-1)) print(await soak(trial, size));
+  await trial.operator.stop('SIGTERM');
+  rows.push({ ...row, ...(await restart(prometheus, front)) });
+  console.error(rows.at(-1));
+  await stage.stopOperators();
+  await prometheus.stop();
+}
+print(rows);
+console.log('Reconciles and requests are for each resource and interval.');
 await stage.stop();
 process.exit(0);

@@ -7,9 +7,7 @@ import { Reporter } from './4-report/reporter.js';
 import type { Ports } from './ports.js';
 import { untilNextTick, WorkQueue } from './queue.js';
 import { Reconciler } from './reconciler.js';
-
-/** Between the first reconciles after a start, each of which also reads its workloads and its history. */
-const START_SPACING: Seconds = 0.02;
+import { startLines, type StartLine } from './start-line.js';
 
 /** Longer than all of a reconcile's time-outs together, so a slow Prometheus cannot look like a stuck loop. */
 const STUCK_AFTER: Seconds = 300;
@@ -28,14 +26,19 @@ export class Controller {
   readonly #queue: WorkQueue;
   readonly #outbox: Outbox;
   readonly #resources = new Map<string, Resource>();
+  readonly #startLines: StartLine[];
   #abandoned = false;
 
   constructor(ports: Ports, keys: readonly string[]) {
     const { cluster, clock, log } = ports;
     this.#ports = ports;
     this.#outbox = new Outbox(cluster, clock, log);
-    this.#queue = new WorkQueue(clock, (key, lag) => this.#work(key, lag));
-    for (const [index, key] of keys.entries()) this.#queue.add(key, index * START_SPACING);
+    this.#queue = new WorkQueue(clock, async (key, lag) => {
+      const delay = await this.#work(key, lag);
+      for (const line of this.#startLines) line.done(key);
+      return delay;
+    });
+    this.#startLines = startLines(ports, keys, (key) => this.notify(key));
   }
 
   get stuck(): boolean {
@@ -58,6 +61,7 @@ export class Controller {
   abandon(): void {
     this.#abandoned = true;
     void this.#queue.stop();
+    for (const line of this.#startLines) line.stop();
     this.#outbox.clear();
     for (const key of this.#resources.keys()) this.#forget(key);
   }
@@ -98,9 +102,8 @@ export class Controller {
     });
     const findings = await resource.reconciler.reconcile(allocation);
     if (!findings || this.#abandoned) return [];
-    resource.reporter.report(findings, clock.now());
-    const { status } = resource.reporter;
-    metrics.show(allocation, status, findings);
+    const status = resource.reporter.report(findings, clock.now());
+    metrics.show(allocation, resource.reporter.status, findings);
     log.debug({ resource: allocation.key, status }, 'reconciled');
     return findings.action.failures.map(({ error }) => error);
   }

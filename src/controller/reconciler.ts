@@ -13,6 +13,7 @@ import { targetOf, type Target } from './1-observe/targets.js';
 import { WarmUp } from './1-observe/warm-up.js';
 import { act, changesOf, type Action } from './3-act/act.js';
 import { replicasAfter, type Findings } from './findings.js';
+import { Packed } from './packed.js';
 import type { Ports } from './ports.js';
 
 /** A decision this old, as after the process was frozen, is not carried out. */
@@ -30,7 +31,7 @@ export class Reconciler {
   readonly #owner: Owner;
   readonly #warmUp = new WarmUp();
   readonly #catalog = new Catalog();
-  #memory: Memory;
+  readonly #memory: Packed<Memory>;
   #source: string | undefined;
   /** By workload. */
   #records = new Map<string, TargetRecord>();
@@ -38,7 +39,7 @@ export class Reconciler {
   constructor(ports: Ports, allocation: ValidAllocation, owner: Owner) {
     this.#ports = ports;
     this.#owner = owner;
-    this.#memory = freshMemory(learnedIn(allocation.status));
+    this.#memory = new Packed(freshMemory(learnedIn(allocation.status)));
   }
 
   /** Undefined if the resource changed meanwhile, in which case nothing was scaled. */
@@ -70,7 +71,7 @@ export class Reconciler {
     const { spec, namespace, status } = allocation;
     const { findSource, cluster, clock } = this.#ports;
     // What one server said does not vouch for another's data.
-    if ((this.#source ?? spec.source) !== spec.source) this.#memory = freshMemory(learnedIn(status));
+    if ((this.#source ?? spec.source) !== spec.source) this.#memory.set(freshMemory(learnedIn(status)));
     this.#source = spec.source;
     const source = findSource(spec.source, namespace);
     const containersOf = async (tier: Tier): Promise<string[] | undefined> => {
@@ -87,8 +88,13 @@ export class Reconciler {
   }
 
   async #decide(spec: Spec, observation: Observation, now: Seconds): Promise<Decision> {
-    const result = await this.#ports.decide(spec, { ...observation, history: this.#warmUp.take() }, this.#memory, now);
-    this.#memory = result.memory;
+    const result = await this.#ports.decide(
+      spec,
+      { ...observation, history: this.#warmUp.take() },
+      this.#memory.get(),
+      now,
+    );
+    this.#memory.set(result.memory);
     return result.decision;
   }
 

@@ -47,7 +47,8 @@ function parseSpec(raw: unknown): z.ZodSafeParseResult<Spec> {
   return specSchema.safeParse(known);
 }
 
-export function toAllocation({ metadata, spec, status }: RawAllocation): Allocation {
+/** An `earlier` sighting of the same generation lends its spec, so that what was worked out from that still holds. */
+export function toAllocation({ metadata, spec, status }: RawAllocation, earlier?: Allocation): Allocation {
   const { namespace, name, uid, generation = 0, creationTimestamp: createdAt } = metadata;
   const stored = {
     key: keyOf(metadata),
@@ -59,6 +60,9 @@ export function toAllocation({ metadata, spec, status }: RawAllocation): Allocat
     paused: metadata.annotations?.[PAUSED_ANNOTATION]?.toLowerCase() === 'true',
     status: statusSchema.safeParse(status).data ?? {},
   };
+  if (earlier?.kind === 'valid' && earlier.uid === uid && earlier.generation === generation) {
+    return { kind: 'valid', ...stored, spec: earlier.spec };
+  }
   const parsed = parseSpec(spec);
   if (parsed.success) return { kind: 'valid', ...stored, spec: parsed.data };
   const problems = parsed.error.issues.map(({ path, message }) => `${z.core.toDotPath(['spec', ...path])}: ${message}`);

@@ -91,7 +91,7 @@ export class Inspector {
   /** For each workload, the autoscalers that would beat the TierAllocation of this name if it were applied now. */
   async rivals(name: string, refs: readonly TargetRef[]): Promise<string[][]> {
     const autoscalers = await this.autoscalers();
-    const allocations = (await this.#list<RawAllocation>(ALLOCATIONS)).map(toAllocation);
+    const allocations = (await this.#list<RawAllocation>(ALLOCATIONS)).map((raw) => toAllocation(raw));
     const claims = new ClaimIndex();
     for (const claim of [...autoscalers.map(autoscalerClaim), ...allocations.map(allocationClaim)]) {
       claims.replace(undefined, claim);

@@ -7,7 +7,7 @@ import { allocationClaim, autoscalerClaim, ClaimIndex, type Claim, type RawAutos
 import { FIELD_MANAGER, type KubeClient } from './client.js';
 import type { Cluster, ClusterEvent, ScaleChange } from './cluster.js';
 import { hasStatus } from './errors.js';
-import { ALLOCATIONS, AUTOSCALERS, collectionPath, EVENTS, objectPath } from './paths.js';
+import { ALLOCATIONS, AUTOSCALERS, collectionPath, EVENTS, keyOf, objectPath } from './paths.js';
 import { ScopedCache, type Scope } from './scope.js';
 import type { WorkloadReading } from './workload.js';
 import { Workloads } from './workloads.js';
@@ -28,7 +28,7 @@ export class LiveCluster implements Cluster {
     const onClaim = (_key: string, before?: Claim, after?: Claim): void => this.#claims.replace(before, after);
     this.#allocations = new ScopedCache(scope, ALLOCATIONS, {
       labelSelector,
-      trim: toAllocation,
+      trim: (raw) => toAllocation(raw, this.allocation(keyOf(raw.metadata))),
       onChange: (key, before, after) => {
         if (sameIntent(before, after)) return;
         if (!labelSelector) onClaim(key, before && allocationClaim(before), after && allocationClaim(after));
@@ -67,7 +67,7 @@ export class LiveCluster implements Cluster {
   async isCurrent(allocation: Allocation): Promise<boolean> {
     try {
       const raw = await this.#client.get<RawAllocation>(objectPath(ALLOCATIONS, allocation.namespace, allocation.name));
-      return sameIntent(allocation, toAllocation(raw));
+      return sameIntent(allocation, toAllocation(raw, allocation));
     } catch (error) {
       if (hasStatus(error, 404)) return false;
       throw error;

@@ -7,7 +7,7 @@ import { groupOf, objectPath, type KubeObject, type ResourceType } from './paths
 import { podSize, type PodSize, type PodSpec } from './pod-template.js';
 
 export interface RawWorkload extends KubeObject {
-  spec?: { template?: { spec?: PodSpec } };
+  spec?: { replicas?: number; template?: { spec?: PodSpec } };
   status?: { replicas?: number; readyReplicas?: number };
 }
 
@@ -15,6 +15,8 @@ export interface RawWorkload extends KubeObject {
 export interface WorkloadDetails {
   /** Changes whenever the replica count may have. */
   revision: string;
+  /** Undefined for a custom kind, which may keep its count anywhere. */
+  declaredReplicas: number | undefined;
   readyReplicas: number | undefined;
   /** Pods that exist but are not ready, a rollout's extra ones included. */
   startingReplicas: number | undefined;
@@ -27,7 +29,7 @@ export interface WorkloadDetails {
   replicasManager: string | undefined;
 }
 
-export interface Workload extends Partial<Omit<WorkloadDetails, 'revision'>> {
+export interface Workload extends Partial<Omit<WorkloadDetails, 'revision' | 'declaredReplicas'>> {
   kind: 'workload';
   replicas: number;
 }
@@ -50,10 +52,12 @@ export function trimWorkload(type: ResourceType, { metadata, spec, status }: Raw
     ({ manager, fieldsV1 }) => manager !== FIELD_MANAGER && fieldsV1?.['f:spec']?.['f:replicas'],
   );
   const pod = spec?.template?.spec;
+  const builtIn = ['apps', ''].includes(groupOf(type.apiVersion));
   // The built-in kinds leave a zero out; other kinds may not report readiness at all.
-  const readyReplicas = status?.readyReplicas ?? (['apps', ''].includes(groupOf(type.apiVersion)) ? 0 : undefined);
+  const readyReplicas = status?.readyReplicas ?? (builtIn ? 0 : undefined);
   return {
     revision: `${metadata.uid}/${metadata.generation ?? metadata.resourceVersion}`,
+    declaredReplicas: builtIn ? spec?.replicas : undefined,
     readyReplicas,
     startingReplicas: readyReplicas === undefined ? undefined : Math.max(0, (status?.replicas ?? 0) - readyReplicas),
     // The template's annotations are left out, since a mere restart changes them.

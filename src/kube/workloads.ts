@@ -16,15 +16,15 @@ import {
 } from './workload.js';
 
 /**
- * Reads and scales workloads of any kind. A kind is watched from when it is first targeted, and a scale subresource
- * is read again only when its workload has changed, so steady load costs no requests.
+ * Reads and scales workloads of any kind. A kind is watched from when it is first targeted. A scale subresource is
+ * read only if the cached object cannot tell the count, and again only when that has changed, so steady load costs no requests.
  */
 export class Workloads {
   readonly #scope: Scope;
   readonly #discovery: Discovery;
   readonly #caches = new Map<string, ScopedCache<RawWorkload, WorkloadDetails>>();
-  /** By the workload's path. */
-  readonly #counts = new Map<string, { revision: string; replicas: number }>();
+  /** By the workload's path. The count is undefined after a write, which the cached revision does not show. */
+  readonly #counts = new Map<string, { revision: string | undefined; replicas: number | undefined }>();
 
   constructor(scope: Scope) {
     this.#scope = scope;
@@ -39,12 +39,7 @@ export class Workloads {
       const details = cache.usable(namespace) ? cache.get(keyOf({ namespace, name: ref.name })) : undefined;
       if (!details) return await fetchWorkload(this.#scope.client, type, namespace, ref.name);
       const path = objectPath(type, namespace, ref.name);
-      let count = this.#counts.get(path);
-      if (count?.revision !== details.revision) {
-        count = { revision: details.revision, replicas: await readReplicas(this.#scope.client, path) };
-        this.#counts.set(path, count);
-      }
-      return { kind: 'workload', replicas: count.replicas, ...details };
+      return { kind: 'workload', replicas: await this.#replicas(path, details), ...details };
     } catch (error) {
       return targetFault(ref, error);
     }
@@ -56,7 +51,9 @@ export class Workloads {
    */
   async scale(namespace: string, { ref, from, to }: ScaleChange, dryRun: boolean): Promise<void> {
     const { client } = this.#scope;
-    const path = objectPath(await this.#discovery.scalableType(ref), namespace, ref.name);
+    const type = await this.#discovery.scalableType(ref);
+    const path = objectPath(type, namespace, ref.name);
+    const revision = this.#cacheOf(type).get(keyOf({ namespace, name: ref.name }))?.revision;
     const patch: PatchOperation[] = [
       { op: 'test', path: '/spec/replicas', value: from },
       { op: 'add', path: '/spec/replicas', value: to },
@@ -67,8 +64,18 @@ export class Workloads {
       if (!hasStatus(error, 422) || (await readReplicas(client, path)) === from) throw error;
       throw new ApiError(409, 'its replica count was changed meanwhile');
     } finally {
-      this.#counts.delete(path);
+      this.#counts.set(path, { revision, replicas: undefined });
     }
+  }
+
+  async #replicas(path: string, { revision, declaredReplicas }: WorkloadDetails): Promise<number> {
+    const count = this.#counts.get(path);
+    if (count && count.revision !== revision) this.#counts.delete(path);
+    const known = count?.revision === revision ? count.replicas : declaredReplicas;
+    if (known !== undefined) return known;
+    const replicas = await readReplicas(this.#scope.client, path);
+    this.#counts.set(path, { revision, replicas });
+    return replicas;
   }
 
   #cacheOf(type: ResourceType): ScopedCache<RawWorkload, WorkloadDetails> {

@@ -1,6 +1,14 @@
 /** Turns the replies of Prometheus's HTTP API into readings. */
 import * as z from 'zod';
-import { fault, type Fault, type RangeReading, type Reading, type Sample, type SeriesReading } from './reading.js';
+import {
+  fault,
+  type Fault,
+  type Labels,
+  type RangeReading,
+  type Reading,
+  type Sample,
+  type SeriesReading,
+} from './reading.js';
 
 export interface Reply {
   kind: 'reply';
@@ -8,8 +16,18 @@ export interface Reply {
   body: string;
 }
 
-const point = z.tuple([z.number(), z.string()]);
-const labels = z.record(z.string(), z.string()).default({});
+type Point = [time: number, value: string];
+
+/** These are checked in place, since a history has thousands of points and zod would copy each. */
+const isPoint = (one: unknown): boolean =>
+  Array.isArray(one) && typeof one[0] === 'number' && typeof one[1] === 'string';
+const point = z.custom<Point>(isPoint);
+const manyPoints = z.custom<Point[]>((all) => Array.isArray(all) && all.every(isPoint));
+const labels = z
+  .custom<Labels>(
+    (all) => typeof all === 'object' && all !== null && Object.values(all).every((one) => typeof one === 'string'),
+  )
+  .default({});
 
 const histograms = z.array(z.tuple([z.number(), z.object({ count: z.string() })]));
 
@@ -32,7 +50,7 @@ const result = z.discriminatedUnion('resultType', [
   z.object({
     resultType: z.literal('matrix'),
     result: z
-      .array(z.object({ metric: labels, values: z.array(point).default([]), histograms: histograms.optional() }))
+      .array(z.object({ metric: labels, values: manyPoints.default([]), histograms: histograms.optional() }))
       .nullable(),
   }),
 ]);
@@ -83,8 +101,10 @@ export function unwrap({ status, body }: Reply): Data | Fault {
   );
 }
 
-function toReading([time, text]: z.output<typeof point>): Reading {
-  const value = /^[+-]?Inf$/.test(text) ? Infinity : text.trim() === '' ? NaN : Number(text);
+function toReading({ 0: time, 1: text }: Point): Reading {
+  const number = Number(text);
+  if (number > 0 && number < Infinity) return { kind: 'sample', time, value: number };
+  const value = /^[+-]?Inf$/.test(text) ? Infinity : text.trim() === '' ? NaN : number;
   if (Number.isNaN(value)) return fault('NotANumber', 'the result is NaN, as when zero is divided by zero');
   if (!Number.isFinite(value)) return fault('InfiniteValue', `the result is ${text}`);
   if (value < 0) return fault('NegativeValue', `the result is ${text}`);
@@ -141,7 +161,8 @@ function countsOf({
 export function readRange(data: Data): RangeReading {
   if (data.resultType !== 'matrix') return fault('WrongResultType', `a range query gave a ${data.resultType}`);
   const series = data.result ?? [];
-  const points = series.flatMap(({ values }) => values).sort(([a], [b]) => a - b);
-  if (points.some(([time], index) => time === points[index - 1]?.[0])) return manySeries(series);
+  const points =
+    series.length === 1 ? series[0]!.values : series.flatMap(({ values }) => values).sort(([a], [b]) => a - b);
+  if (points.some((one, index) => index > 0 && one[0] === points[index - 1]![0])) return manySeries(series);
   return { kind: 'samples', samples: points.map(toReading).filter((one): one is Sample => one.kind === 'sample') };
 }

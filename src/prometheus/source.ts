@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import type { SourceConfig } from './config.js';
 import { readCredentials, redact, type Credentials } from './credentials.js';
 import { groupsOf, join, takeApart } from './joined.js';
+import { RangeSlots } from './range-slots.js';
 import {
   fault,
   type Fault,
@@ -54,7 +55,7 @@ export class PrometheusSource implements MetricsSource {
   readonly #config: SourceConfig;
   readonly #transport: Transport;
   readonly #onRequest: RequestListener | undefined;
-  readonly #rangeSlot = pLimit(RANGES_AT_ONCE);
+  readonly #rangeSlots = new RangeSlots(RANGES_AT_ONCE);
   readonly #splitSlot = pLimit(SPLITS_AT_ONCE);
   #credentials: { value: Promise<Credentials>; expiresMs: number } | undefined;
 
@@ -78,7 +79,7 @@ export class PrometheusSource implements MetricsSource {
     for (let from = start; from <= end; from += step * POINTS_PER_REQUEST) {
       const to = Math.min(end, from + step * (POINTS_PER_REQUEST - 1));
       const params = { query, start: String(from), end: String(to), step: String(step) };
-      const part = await this.#rangeSlot(() => this.#ask('query_range', params, readRange, this.#deadlineMs()));
+      const part = await this.#rangeSlots.run(() => this.#ask('query_range', params, readRange, this.#deadlineMs()));
       if (part.kind === 'fault') return part;
       samples.push(...part.samples);
     }
@@ -88,7 +89,7 @@ export class PrometheusSource implements MetricsSource {
   series(query: string, range?: TimeRange): Promise<SeriesReading> {
     if (!range) return this.#ask('query', { query }, readSeries, this.#deadlineMs());
     const params = { query, start: String(range.start), end: String(range.end), step: String(range.step) };
-    return this.#rangeSlot(() => this.#ask('query_range', params, readSeries, this.#deadlineMs()));
+    return this.#rangeSlots.run(() => this.#ask('query_range', params, readSeries, this.#deadlineMs()));
   }
 
   #deadlineMs(): number {

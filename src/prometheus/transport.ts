@@ -16,11 +16,22 @@ const REQUESTS_AT_ONCE = 256;
 /** GET passes through every proxy; longer requests go as POST. */
 const MAX_GET_LENGTH = 4000;
 
+/** Half of a surrogate pair, which cannot be encoded. */
+const BROKEN = /\p{Surrogate}/gu;
+
+/** A space is written %20, since servers differ on whether + is one, and so would a signature of the URL. */
+function formOf(params: Record<string, string>): string {
+  return Object.entries(params)
+    .map(([name, value]) => `${name}=${encodeURIComponent(value.replace(BROKEN, '\uFFFD'))}`)
+    .join('&');
+}
+
 /** One source's connections. They are its own, so a slow source takes nothing from another. */
 export class Transport {
   readonly #config: SourceConfig;
   readonly #route: Route;
   readonly #signIn: SignIn | undefined;
+  readonly #urls = new Map<string, URL>();
   readonly #slot = pLimit(REQUESTS_AT_ONCE);
 
   /** Throws if the environment's proxy is not a URL. */
@@ -38,14 +49,10 @@ export class Transport {
     credentials: Credentials,
     deadlineMs: number,
   ): Promise<Reply | Fault> {
-    const url = new URL(this.#config.url);
-    url.pathname = `${url.pathname.replace(/\/+$/, '')}/api/v1/${endpoint}`;
-    for (const [name, value] of Object.entries(this.#config.params)) url.searchParams.set(name, value);
-    const form = new URLSearchParams({ ...params, timeout: String(this.#config.timeout) }).toString();
+    const form = formOf({ timeout: String(this.#config.timeout), ...params });
     const post = form.length > MAX_GET_LENGTH;
-    if (!post) url.search += url.search ? `&${form}` : form;
-    // Servers differ on whether + is a space, and so would a signature of the URL.
-    url.search = url.search.replaceAll('+', '%20');
+    const base = this.#urlOf(endpoint);
+    const url = post ? base : new URL(`${base.href}${base.search ? '&' : '?'}${form}`);
     const [method, body] = post ? ['POST', form] : ['GET'];
     const headers = { ...credentials.headers, ...(post && { 'Content-Type': 'application/x-www-form-urlencoded' }) };
 
@@ -57,6 +64,19 @@ export class Transport {
     if (!signed || reply.kind === 'fault' || (reply.status === 200 && !/"(warnings|error)"/.test(reply.body)))
       return reply;
     return { ...reply, body: redact(reply.body, signed.secrets) };
+  }
+
+  #urlOf(endpoint: string): URL {
+    let url = this.#urls.get(endpoint);
+    if (!url) {
+      url = new URL(this.#config.url);
+      url.pathname = `${url.pathname.replace(/\/+$/, '')}/api/v1/${endpoint}`;
+      url.hash = '';
+      for (const [name, value] of Object.entries(this.#config.params)) url.searchParams.set(name, value);
+      url.search = url.search.replaceAll('+', '%20');
+      this.#urls.set(endpoint, url);
+    }
+    return url;
   }
 
   #authorize(signIn: SignIn, request: Outgoing, deadlineMs: number): Promise<Authorization | Fault> {

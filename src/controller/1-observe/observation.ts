@@ -4,12 +4,16 @@ import { replicaSize, type Target } from './targets.js';
 
 /** Joins what Prometheus and the cluster said into what `decide` takes. */
 export function observationOf(
-  { answers: _answers, tiers, ...signals }: Measurement,
+  { arrivalRate, responseTime, errorRatio, window, lag, tiers }: Measurement,
   targets: readonly Target[],
   applied: boolean,
 ): Observation {
   return {
-    ...signals,
+    arrivalRate,
+    responseTime,
+    errorRatio,
+    window,
+    lag,
     applied,
     tiers: targets.map((target, index) => ({
       replicas: target.workload?.replicas,

@@ -1,24 +1,20 @@
-import { setImmediate } from 'node:timers/promises';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Seconds } from '../../api/duration.js';
 import type { Status } from '../../api/status.js';
 import type { Allocation } from '../../kube/allocation.js';
 import type { Findings } from '../findings.js';
-import { RESOURCE_SERIES, snapshotOf, TIER_SERIES, type Snapshot } from './resource-series.js';
+import { expose } from './exposition.js';
+import { snapshotOf, type Snapshot } from './resource-series.js';
 
 const TIME_BUCKETS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 
 /** prom-client gives these gauges a counter's name, which promtool rejects. Each has a twin without the suffix. */
 const MISNAMED = ['nodejs_active_handles_total', 'nodejs_active_requests_total', 'nodejs_active_resources_total'];
 
-type Emit = (labels: Record<string, string>, value: unknown) => void;
-
 /** What the operator serves on /metrics. */
 export class Metrics {
   readonly #registry = new Registry();
   readonly #snapshots = new Map<string, Snapshot>();
-  /** Filled from the snapshots for each scrape, so that a deleted resource leaves no series behind. */
-  readonly #derived = new Set<Gauge>();
   readonly #leader = new Gauge(this.#options('leader', '1 while this replica is the one that scales.'));
   readonly #reconciles = new Counter(this.#options('reconciles_total', 'Reconciles.', 'outcome'));
   readonly #scalings = new Counter(this.#options('scale_changes_total', "Changes to a tier's count.", 'direction'));
@@ -44,25 +40,6 @@ export class Metrics {
       ...this.#options('resources', 'TierAllocations that this replica reconciles.'),
       collect: () => resources.set(this.#snapshots.size),
     });
-    for (const [index, { name, help }] of RESOURCE_SERIES.entries()) {
-      this.#derive(name, help, [], ({ values }, emit) => emit({}, values[index]));
-    }
-    for (const [index, { name, help }] of TIER_SERIES.entries()) {
-      this.#derive(name, help, ['tier'], ({ tiers }, emit) => {
-        for (const tier of tiers) emit({ tier: tier.name }, tier.values[index]);
-      });
-    }
-    this.#derive('held', 'The guard that keeps a tier from the optimum, if any.', ['tier', 'by'], ({ tiers }, emit) => {
-      for (const { name, heldBy } of tiers) if (heldBy) emit({ tier: name, by: heldBy }, 1);
-    });
-    this.#derive(
-      'condition',
-      "1 for each of the resource's conditions.",
-      ['type', 'status', 'reason'],
-      (snapshot, emit) => {
-        for (const { type, status, reason } of snapshot.conditions) emit({ type, status, reason }, 1);
-      },
-    );
   }
 
   get contentType(): string {
@@ -75,15 +52,9 @@ export class Metrics {
     for (const name of MISNAMED) this.#registry.removeSingleMetric(name);
   }
 
-  /** One metric at a time, with a turn of the event loop between, since there may be 30,000 series. */
   async *exposition(): AsyncGenerator<string> {
-    for (const { name } of this.#registry.getMetricsAsArray()) {
-      const text = await this.#registry.getSingleMetricAsString(name);
-      const metric = this.#registry.getSingleMetric(name);
-      if (metric instanceof Gauge && this.#derived.has(metric)) metric.reset();
-      yield `${text}\n`;
-      await setImmediate();
-    }
+    yield await this.#registry.metrics();
+    yield* expose(this.#snapshots);
   }
 
   /** `findings` is undefined if the resource could not be decided. */
@@ -121,19 +92,5 @@ export class Metrics {
     ...labelNames: string[]
   ): { name: string; help: string; labelNames: string[]; registers: Registry[] } {
     return { name: `tierscale_${name}`, help, labelNames, registers: [this.#registry] };
-  }
-
-  #derive(name: string, help: string, labelNames: string[], read: (snapshot: Snapshot, emit: Emit) => void): void {
-    const gauge: Gauge = new Gauge({
-      ...this.#options(name, help, 'namespace', 'name', ...labelNames),
-      collect: () => {
-        for (const snapshot of this.#snapshots.values()) {
-          read(snapshot, (labels, value) => {
-            if (typeof value === 'number') gauge.set({ ...snapshot.labels, ...labels }, value);
-          });
-        }
-      },
-    });
-    this.#derived.add(gauge);
   }
 }

@@ -21,48 +21,60 @@ const ECHO: Seconds = 60;
 export class Reporter {
   readonly #outbox: Outbox;
   readonly #troubles = new TroubleLog();
-  #status: Status;
   #written: { status: Status; at: Seconds };
+  #lastScaleTime: string | undefined;
   #minorGap: Seconds = MINOR_GAP.first;
 
   constructor(outbox: Outbox, stored: Status, now: Seconds) {
     this.#outbox = outbox;
-    this.#status = stored;
+    this.#lastScaleTime = stored.lastScaleTime;
     this.#written = { status: stored, at: now };
   }
 
-  /** The newest status, whether or not it has been written. */
+  /** The last status that was due. Its counts and its conditions' reasons are the newest, since those are due at once. */
   get status(): Status {
-    return this.#status;
+    return this.#written.status;
   }
 
-  report(findings: Findings, now: Seconds): void {
+  /** Gives the newest status, whether or not it is due. */
+  report(findings: Findings, now: Seconds): Status {
     const { allocation, action, targets, decision } = findings;
     for (const change of action.done) this.#outbox.event(allocation, changeEvent(change, true));
     if (allocation.spec.mode === 'Recommend') {
       for (const change of changesOf(targets, decision)) {
-        const last = this.#status.tiers?.find(({ name }) => name === change.tier)?.desiredReplicas;
+        const last = this.status.tiers?.find(({ name }) => name === change.tier)?.desiredReplicas;
         if (change.to !== last) this.#outbox.event(allocation, changeEvent(change, false));
       }
     }
-    this.publish(allocation, verdictsOf(findings), now, figuresOf(findings, this.#status, now));
+    const figures = figuresOf(findings, { lastScaleTime: this.#lastScaleTime }, now);
+    this.#lastScaleTime = figures.lastScaleTime;
+    return this.publish(allocation, verdictsOf(findings), now, figures);
   }
 
   /** With no figures, the last ones stay, and with them what has been learned. */
-  publish(allocation: Allocation, verdicts: Verdicts, now: Seconds, figures: Status = this.#status): void {
-    const before = this.#status.conditions ?? [];
+  publish(allocation: Allocation, verdicts: Verdicts, now: Seconds, figures: Status = this.status): Status {
+    const before = this.status.conditions ?? [];
     const conditions = conditionsOf(verdicts, before, allocation.generation, now);
-    this.#status = { ...figures, observedGeneration: allocation.generation, conditions };
-    if (this.#isDue(allocation, now)) {
-      this.#written = { status: this.#status, at: now };
-      this.#outbox.status(allocation, this.#status);
+    const status = { ...figures, observedGeneration: allocation.generation, conditions };
+    this.#shareWith(allocation.status);
+    if (this.#isDue(allocation, status, now)) {
+      this.#written = { status, at: now };
+      this.#outbox.status(allocation, status);
     }
     for (const event of this.#troubles.eventsFor(before, conditions, now)) this.#outbox.event(allocation, event);
+    return status;
   }
 
-  #isDue(allocation: Allocation, now: Seconds): boolean {
+  /** Once the cache shows what was written, one copy serves for both. */
+  #shareWith(cached: Status): void {
+    const { status } = this.#written;
+    if (cached === status || cached.lastDecisionTime !== status.lastDecisionTime) return;
+    if (changeBetween(status, cached) === 'none') this.#written.status = cached;
+  }
+
+  #isDue(allocation: Allocation, status: Status, now: Seconds): boolean {
     const age = Math.abs(now - this.#written.at);
-    const change = changeBetween(this.#written.status, this.#status);
+    const change = changeBetween(this.status, status);
     if (change === 'major' || age > REFRESH * (1 + phaseOf(allocation.key) / 3)) {
       this.#minorGap = MINOR_GAP.first;
       return true;
@@ -74,6 +86,6 @@ export class Reporter {
       );
       return true;
     }
-    return age > ECHO && changeBetween(allocation.status, this.#status) === 'major';
+    return age > ECHO && allocation.status !== this.status && changeBetween(allocation.status, status) === 'major';
   }
 }

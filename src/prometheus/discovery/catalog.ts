@@ -1,4 +1,7 @@
 /** Remembers where each of a resource's tiers has its series, so that they are not searched for at every interval. */
+import { isDeepStrictEqual } from 'node:util';
+import { deserialize, serialize } from 'node:v8';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import pLimit from 'p-limit';
 import type { Seconds } from '../../api/duration.js';
 import { DEFAULT_METRICS } from '../../api/metrics.js';
@@ -33,7 +36,8 @@ type Meter = { sampling?: Sampling } | 'connections';
 
 /** One search, repeated when it is due. */
 class Search<Result extends Meter> {
-  #meter: Result | undefined;
+  /** Compressed, since it is large and is needed only when the queries are written anew. */
+  #meter: string | undefined;
   #fault = NOT_FOUND;
   #lookedAt = -Infinity;
   #sure = false;
@@ -46,11 +50,11 @@ class Search<Result extends Meter> {
   }
 
   get meter(): Result | undefined {
-    return this.#meter;
+    return this.#meter === undefined ? undefined : (expanded(this.#meter) as Result);
   }
 
   get result(): Result | Fault {
-    return this.#meter ?? this.#fault;
+    return this.meter ?? this.#fault;
   }
 
   doubt(): void {
@@ -58,17 +62,21 @@ class Search<Result extends Meter> {
     this.#sure = false;
   }
 
+  isDue(now: Seconds, interval: Seconds): boolean {
+    const wait = this.#sure ? SHELF_LIFE : (this.#intervals - 0.5) * interval;
+    return now < this.#lookedAt || now >= this.#lookedAt + wait;
+  }
+
   /** Finding nothing, as in an outage, does not undo what was found before. */
   async refresh(now: Seconds, interval: Seconds, look: () => Promise<Found<Result> | undefined>): Promise<void> {
-    const wait = this.#sure ? SHELF_LIFE : (this.#intervals - 0.5) * interval;
-    if (now >= this.#lookedAt && now < this.#lookedAt + wait) return;
+    if (!this.isDue(now, interval)) return;
     this.#lookedAt = now;
     this.#sure = false;
     this.#intervals = Math.min(2 * this.#intervals, MOST_INTERVALS);
     try {
       const found = await look();
       this.#fault = NOT_FOUND;
-      if (found) this.#meter = merged(this.#meter, found.meter);
+      if (found) this.#meter = compressed(merged(this.meter, found.meter));
       this.#sure = found?.provisional === false;
     } catch (error) {
       if (!(error instanceof SourceFault)) throw error;
@@ -77,6 +85,9 @@ class Search<Result extends Meter> {
     }
   }
 }
+
+const compressed = (value: unknown): string => deflateRawSync(serialize(value)).toString('latin1');
+const expanded = (text: string): unknown => deserialize(inflateRawSync(Buffer.from(text, 'latin1')));
 
 function merged<Result extends Meter>(before: Result | undefined, now: Result): Result {
   // A tier that has served requests does not turn into a TCP tier when their series go missing.
@@ -98,7 +109,10 @@ export class Catalog {
   /** The `rate()` terms of hand-written queries. */
   #terms = new Map<string, Search<Sampled>>();
 
-  /** `containersOf` gives the names in a tier's pod template. */
+  /** The last result, and the searches that it rests on. */
+  #written: { spec: Spec; queries: Queries; searches: Pick<Search<Meter>, 'isDue'>[] } | undefined;
+
+  /** The same object, for as long as the queries stay the same. `containersOf` gives the names in a tier's pod template. */
   async queries(
     source: MetricsSource,
     spec: Spec,
@@ -106,29 +120,38 @@ export class Catalog {
     now: Seconds,
     containersOf?: (tier: Tier) => Promise<string[] | undefined>,
   ): Promise<Queries> {
-    const subjects = spec.tiers.map((tier) => subjectOf(spec, tier, namespace));
     if (!source.series) return queriesFor(spec, namespace);
+    const { interval } = spec.scaling;
+    const written = this.#written;
+    if (written?.spec === spec && !written.searches.some((one) => one.isDue(now, interval))) return written.queries;
+
+    const subjects = spec.tiers.map((tier) => subjectOf(spec, tier, namespace));
     const earlier = new Map(this.#tiers.map((entry) => [entry.key, entry]));
     this.#tiers = subjects
       .map((subject) => JSON.stringify([spec.source, subject]))
       .map((key) => earlier.get(key) ?? { key, requests: new Search(), cpu: new Search() });
 
     const explorer = new Explorer(source);
-    const { interval } = spec.scaling;
+    const searches: Pick<Search<Meter>, 'isDue'>[] = [];
     const meters = await pLimit(TIERS_AT_ONCE).map(subjects, async (subject, index): Promise<Meters | undefined> => {
       if (!subject) return undefined;
       const { requests, cpu } = this.#tiers[index]!;
       const tier = spec.tiers[index]!;
       const wantsCpu = subject.cpuUsage && !tier.cpuUsage;
+      searches.push(requests, ...(wantsCpu ? [cpu] : []));
       await Promise.all([
         requests.refresh(now, interval, () => findRequests(explorer, subject)),
         wantsCpu && cpu.refresh(now, interval, async () => findCpu(explorer, subject, await containersOf?.(tier))),
       ]);
       // A TCP tier is sized from the user requests, which the entry point cannot do without.
-      const blind = requests.result === 'connections' && index === 0 && !spec.arrivalRate;
-      return { requests: blind ? NOT_FOUND : requests.result, cpu: cpu.result };
+      const { result } = requests;
+      const blind = result === 'connections' && index === 0 && !spec.arrivalRate;
+      return { requests: blind ? NOT_FOUND : result, cpu: cpu.result };
     });
-    return this.#revised(queriesFor(spec, namespace, meters), spec, explorer, now);
+    const anew = await this.#revised(queriesFor(spec, namespace, meters), spec, explorer, now);
+    const queries = written && isDeepStrictEqual(anew, written.queries) ? written.queries : anew;
+    this.#written = { spec, queries, searches: [...searches, ...this.#terms.values()] };
+    return queries;
   }
 
   /** A hand-written query is asked as it is unless its samples show that to be wrong. */

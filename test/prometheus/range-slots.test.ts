@@ -1,0 +1,17 @@
+import { setImmediate } from 'node:timers/promises';
+import { expect, it } from 'vitest';
+import { RangeSlots } from '../../src/prometheus/range-slots.js';
+
+it('a history is read to its end before the next is begun, and a failure frees its slot', async () => {
+  const [slots, order] = [new RangeSlots(1), []];
+  async function read(name) {
+    for (const page of [1, 2]) {
+      await slots.run(async () => {
+        order.push(await setImmediate(name + page));
+        if (name === 'b') throw new Error('refused');
+      });
+    }
+  }
+  await Promise.allSettled(['a', 'b', 'c'].map(read));
+  expect(order).toEqual(['a1', 'a2', 'b1', 'c1', 'c2']);
+});
