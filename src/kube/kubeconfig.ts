@@ -111,7 +111,7 @@ function pathsOf(explicit: string | undefined): string[] {
 export function readDocument(path: string): Document | undefined {
   const bytes = readFileSync(path);
   const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-  const content = new TextDecoder(encoding).decode(bytes);
+  const content = new TextDecoder(encoding).decode(bytes).replaceAll(/\r\n?/g, '\n');
   const [document] = parseAllDocuments(content, { merge: true, uniqueKeys: false, logLevel: 'silent' });
   const [error] = document?.errors ?? [];
   if (error) throw new Error(`${path}:${error.linePos?.[0].line}: not valid YAML`);

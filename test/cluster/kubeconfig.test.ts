@@ -371,7 +371,7 @@ describe('the files', () => {
   it.each([
     ['JSON', (yaml) => JSON.stringify(parse(yaml), null, '\t')],
     ['UTF-16 with CRLF', (yaml) => Buffer.from(`\ufeff${yaml.replaceAll('\n', '\r\n')}`, 'utf16le')],
-    ['UTF-8 with a byte-order mark', (yaml) => `\ufeff${yaml}`],
+    ['UTF-8 with a byte-order mark and CR', (yaml) => `\ufeff${yaml.replaceAll('\n', '\r')}`],
     [
       'YAML 1.1 and a second document',
       (yaml) => `---\n${yaml.replace(/certificate-authority:.*/, 'insecure-skip-tls-verify: yes')}---\n`,
