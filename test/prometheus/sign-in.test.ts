@@ -229,7 +229,7 @@ describe('sigv4', () => {
       headers: body ? { 'content-type': headers['content-type'] } : {},
     };
     const again = await signInFor(sourceSchema.parse(settings)).authorize(sent);
-    expect([headers.authorization, url.includes('+')]).toEqual([again.headers.authorization, false]);
+    expect([headers.authorization, /[+*]|%7E/.test(url)]).toEqual([again.headers.authorization, false]);
   });
 
   it("dates its signatures by the server's clock", async () => {

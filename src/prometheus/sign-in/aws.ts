@@ -27,6 +27,8 @@ export async function grant(config: SigV4Config, url: string, files: SecretFiles
     applyChecksum: false,
   });
   const sign = async ({ method, url, headers, body }: Outgoing): Promise<Authorization> => {
+    // The query is sent in the very spelling that is signed, which differs from a form's in two characters.
+    url.search = url.search.replaceAll('*', '%2A').replaceAll('%7E', '~');
     const { protocol, hostname, host, pathname: path, searchParams } = url;
     const query = Object.fromEntries([...searchParams.keys()].map((name) => [name, searchParams.getAll(name)]));
     const named = Object.keys(headers).some((name) => name.toLowerCase() === 'host');

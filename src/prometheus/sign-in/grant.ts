@@ -3,6 +3,7 @@ import type { Lapsing } from '../../net/renewing.js';
 
 export interface Outgoing {
   method: string;
+  /** A signer may respell its query, so this very object is what must be sent. */
   url: URL;
   headers: Record<string, string>;
   body: string | undefined;
