@@ -9,6 +9,18 @@ interface Chart {
   lines: Record<string, string>;
   /** For counts, which change in steps. */
   stepped?: true;
+  /** Draws a bar for as long as each series exists, in place of lines. */
+  bars?: true;
+}
+
+/** One present value, in large type. */
+interface Figure {
+  title: string;
+  description: string;
+  unit: string;
+  query: string;
+  /** For a value that is 0 or 1: the word and the colour of each. */
+  states?: [text: string, color: string][];
 }
 
 const RESOURCE = 'namespace="$namespace", name="$name"';
@@ -29,6 +41,41 @@ function p99(histogram: string): string {
   return `histogram_quantile(0.99, ${rateBy('le', `${histogram}_bucket`)})`;
 }
 
+const FIGURES: Figure[] = [
+  {
+    title: 'SLA now',
+    description: 'By the observed response time. Unknown if that is not measured, or there are no requests.',
+    unit: 'none',
+    query: ofResource('sla_met'),
+    states: [
+      ['Missed', 'red'],
+      ['Met', 'green'],
+    ],
+  },
+  {
+    title: 'SLA over the last day',
+    description: 'The share of minutes in which the observed response time met the SLA.',
+    unit: 'percentunit',
+    query: ofResource('attainment_ratio'),
+  },
+  {
+    title: 'Incident',
+    description: 'During an incident nothing is scaled down. tierscale explain says what it is.',
+    unit: 'none',
+    query: ofResource('incident'),
+    states: [
+      ['No', 'green'],
+      ['Yes', 'orange'],
+    ],
+  },
+  {
+    title: 'Forecast looks ahead by',
+    description: 'The forecast under Request rate is for this much later than the time at which it is drawn.',
+    unit: 's',
+    query: ofResource('forecast_horizon_seconds'),
+  },
+];
+
 const ROWS: Record<string, Chart[]> = {
   'TierAllocation $namespace/$name': [
     {
@@ -42,10 +89,33 @@ const ROWS: Record<string, Chart[]> = {
       },
     },
     {
+      title: 'SLA as observed',
+      description:
+        'The share of the time in which the observed response time met the SLA, and of requests that failed.',
+      unit: 'percentunit',
+      lines: {
+        'met, last 5 minutes': `avg_over_time(${ofResource('sla_met')}[5m:5s])`,
+        'met, last day': ofResource('attainment_ratio'),
+        'failed requests': ofResource('error_ratio'),
+      },
+    },
+    {
       title: 'Request rate',
-      description: 'The replicas are sized for the planned rate. The gap is the headroom.',
+      description:
+        'The forecast is the rate expected by the time new pods are ready. The replicas are sized for the planned rate, which has headroom.',
       unit: 'reqps',
-      lines: { measured: ofResource('arrival_rate'), planned: ofResource('planned_rate') },
+      lines: {
+        measured: ofResource('arrival_rate'),
+        forecast: ofResource('forecast_rate'),
+        planned: ofResource('planned_rate'),
+      },
+    },
+    {
+      title: 'What holds each tier',
+      description: "The guard or limit that keeps a tier from the model's count. No bar means that nothing does.",
+      unit: 'none',
+      lines: { '{{tier}}: {{by}}': `max by (tier, by) (tierscale_held{${RESOURCE}})` },
+      bars: true,
     },
     {
       title: 'Cost',
@@ -56,18 +126,18 @@ const ROWS: Record<string, Chart[]> = {
     },
     {
       title: 'Conditions',
-      description: 'A line for each state that a condition was in. kubectl describe gives the message.',
+      description: 'A bar for each state that a condition was in. kubectl describe gives the message.',
       unit: 'none',
       lines: { '{{type}}={{status}} ({{reason}})': `max by (type, status, reason) (tierscale_condition{${RESOURCE}})` },
-      stepped: true,
+      bars: true,
     },
   ],
   Tiers: [
     {
       title: 'Desired replicas',
-      description: 'What tierscale wants, also in Recommend mode.',
+      description: 'What tierscale wants, also in Recommend mode, and what the model would run with no guard.',
       unit: 'none',
-      lines: { '{{tier}}': byTier('desired_replicas') },
+      lines: { '{{tier}}': byTier('desired_replicas'), '{{tier}} model': byTier('model_replicas') },
       stepped: true,
     },
     {
@@ -135,47 +205,62 @@ const DATASOURCE = { type: 'prometheus', uid: '${datasource}' };
 
 /** In the units of Grafana's grid, which is 24 wide. */
 const CHART_SIZE = { w: 12, h: 8 };
+const FIGURE_SIZE = { w: 24 / FIGURES.length, h: 4 };
 
-function chartPanel({ title, description, unit, lines, stepped }: Chart): object {
+function figurePanel({ title, description, unit, query, states = [] }: Figure): object {
+  const words = Object.fromEntries(states.map(([text, color], value) => [value, { text, color }]));
   return {
-    type: 'timeseries',
+    type: 'stat',
     title,
     description,
     datasource: DATASOURCE,
     fieldConfig: {
       defaults: {
         unit,
-        min: 0,
-        custom: {
-          lineInterpolation: stepped ? 'stepAfter' : 'linear',
-          showPoints: 'never',
-        },
+        noValue: 'Unknown',
+        color: { mode: 'fixed', fixedColor: 'text' },
+        mappings: states.length > 0 ? [{ type: 'value', options: words }] : [],
       },
       overrides: [],
     },
-    options: {
-      legend: {
-        showLegend: true,
-        displayMode: 'list',
-        placement: 'bottom',
-      },
-      tooltip: { mode: 'multi' },
-    },
-    targets: Object.entries(lines).map(([legendFormat, expr], index) => {
-      return {
-        refId: String.fromCharCode(65 + index),
-        datasource: DATASOURCE,
-        expr,
-        legendFormat,
-      };
-    }),
+    options: { graphMode: 'none', reduceOptions: { calcs: ['last'] } },
+    targets: [{ refId: 'A', datasource: DATASOURCE, expr: query, instant: true }],
   };
 }
 
-/** Each row is a heading with its charts beneath, two abreast. */
+const BARS = {
+  type: 'state-timeline',
+  fieldConfig: { defaults: { color: { mode: 'palette-classic' }, custom: { fillOpacity: 70 } }, overrides: [] },
+  options: { showValue: 'never', mergeValues: true, legend: { showLegend: false } },
+};
+
+function linesStyle({ unit, stepped }: Chart): object {
+  const custom = { lineInterpolation: stepped ? 'stepAfter' : 'linear', showPoints: 'never' };
+  return {
+    type: 'timeseries',
+    fieldConfig: { defaults: { unit, min: 0, custom }, overrides: [] },
+    options: { legend: { showLegend: true, displayMode: 'list', placement: 'bottom' }, tooltip: { mode: 'multi' } },
+  };
+}
+
+function chartPanel(chart: Chart): object {
+  const { title, description, lines, bars } = chart;
+  const targets = Object.entries(lines).map(([legendFormat, expr], index) => ({
+    refId: String.fromCharCode(65 + index),
+    datasource: DATASOURCE,
+    expr,
+    legendFormat,
+  }));
+  return { title, description, datasource: DATASOURCE, ...(bars ? BARS : linesStyle(chart)), targets };
+}
+
+/** The figures come first. Each row is a heading with its charts beneath, two abreast. */
 function panels(): object[] {
-  const placed: object[] = [];
-  let top = 0;
+  const placed: object[] = FIGURES.map((figure, index) => ({
+    ...figurePanel(figure),
+    gridPos: { x: index * FIGURE_SIZE.w, y: 0, ...FIGURE_SIZE },
+  }));
+  let top = FIGURE_SIZE.h;
   for (const [title, charts] of Object.entries(ROWS)) {
     placed.push({ type: 'row', title, collapsed: false, panels: [], gridPos: { x: 0, y: top++, w: 24, h: 1 } });
     for (const [index, chart] of charts.entries()) {

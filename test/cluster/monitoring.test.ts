@@ -4,17 +4,24 @@ import { parse } from 'yaml';
 import { serveAggregatedApi } from '../../testbed/cluster/aggregated-api.js';
 import { binary, execute } from '../../testbed/cluster/process.js';
 import { freePort } from '../../testbed/loopback.js';
+import { shopTiers } from '../policy/driver.js';
+import { saved } from '../support/files.js';
 import { useStage } from './fixture.js';
 import { HIGH, LOW, MIDDLE, optimumAt } from './shop.js';
+
+const read = (file) => parse(readFileSync(file, 'utf8'));
+const ALERTS = read('deploy/chart/files/alerts.yaml').groups.flatMap(({ rules }) => rules);
+const AT_ONCE = { groups: [{ name: 'tierscale', rules: ALERTS.map((alert) => ({ ...alert, for: '0s' })) }] };
 
 const port = await freePort();
 const world = useStage({
   controllers: ['deployment-controller', 'replicaset-controller', 'horizontal-pod-autoscaler-controller'],
-  prometheus: { targets: { tierscale: port }, scrapeInterval: '500ms' },
+  prometheus: {
+    targets: { tierscale: port },
+    scrapeInterval: '500ms',
+    ruleFiles: [saved('alerts.yaml', JSON.stringify(AT_ONCE))],
+  },
 });
-
-const read = (file) => parse(readFileSync(file, 'utf8'));
-const ALERTS = read('deploy/chart/files/alerts.yaml').groups.flatMap(({ rules }) => rules);
 
 it('the alerts pass their promtool tests, which cover every one', async () => {
   const file = 'test/cluster/fixtures/alerts.yaml';
@@ -26,7 +33,11 @@ it('/metrics passes promtool, and has data for every query of the dashboard and 
   const { prometheus } = world.stage;
   const operator = await world.stage.startOperator([], undefined, port);
   const shop = await world.shop();
-  await shop.apply({ observedResponseTime: { query: '0.14' } });
+  await shop.apply({
+    observedResponseTime: { query: '0.14' },
+    errorRatio: { query: '0.001' },
+    tiers: shopTiers({ web: { minReplicas: 20 } }),
+  });
   await shop.says('Ready', 'Scaling');
   const exposition = await (await operator.get('/metrics')).text();
   expect(await execute(binary('promtool'), ['check', 'metrics'], exposition)).toEqual({
@@ -47,8 +58,46 @@ it('/metrics passes promtool, and has data for every query of the dashboard and 
   for (const query of queries)
     await expect.poll(() => prometheus.value(filled(query)), { message: query, timeout: 10_000 }).not.toBeNaN();
 
+  const legends = async (title) => {
+    const { targets } = panels.find((panel) => panel.title === title);
+    const found = await Promise.all(targets.map(({ expr }) => prometheus.query(filled(expr))));
+    const legendOf = (index, labels) =>
+      targets[index].legendFormat.replaceAll(/\{\{(\w+)\}\}/g, (_, name) => labels[name]);
+    return Object.fromEntries(
+      found.flatMap((series, index) => series.map(({ metric, value }) => [legendOf(index, metric), Number(value[1])])),
+    );
+  };
+  expect(await legends('SLA as observed')).toEqual({
+    'met, last 5 minutes': 1,
+    'met, last day': 1,
+    'failed requests': 0.001,
+  });
+  expect(await legends('What holds each tier')).toMatchObject({ 'web: MinReplicas': 1 });
+  expect((await legends('Request rate')).forecast / MIDDLE).toBeCloseTo(1, 1);
+
   await shop.kubectl('delete', 'ta', 'shop');
   await expect.poll(() => prometheus.query(`{job="tierscale", namespace="${shop.namespace}"}`)).toEqual([]);
+});
+
+it('a tier at its limit raises alerts that name the tier and the limit', async () => {
+  await world.stage.startOperator([], undefined, port);
+  const shop = await world.shop();
+  await shop.apply({ observedResponseTime: { query: '0.4' }, tiers: shopTiers({ app: { maxReplicas: 5 } }) });
+  const rules = async () =>
+    (await (await fetch(`${world.stage.prometheus.url}/api/v1/rules`)).json()).data.groups[0].rules;
+  const said = async () =>
+    (await rules())
+      .flatMap(({ alerts }) => alerts.filter(({ labels }) => labels.namespace === shop.namespace))
+      .map(({ annotations }) => `${annotations.summary} ${annotations.description}`);
+  await expect
+    .poll(said)
+    .toEqual(
+      expect.arrayContaining([
+        expect.stringMatching(/slower than its SLA.* app is held by MaxReplicas/),
+        expect.stringContaining(`MaxReplicas keeps app of ${shop.namespace}/shop from growing`),
+      ]),
+    );
+  expect((await rules()).map(({ health }) => health)).toEqual(ALERTS.map(() => 'ok'));
 });
 
 it("Kubernetes' HPA follows the recommendation by the recipe, and holds while the operator is away", async () => {

@@ -51,6 +51,16 @@ export const RESOURCE_SERIES: Series<(findings: Findings) => Value>[] = [
   },
   { name: 'arrival_rate', help: 'User requests a second, as measured.', read: ({ decision }) => decision.arrivalRate },
   {
+    name: 'forecast_rate',
+    help: 'User requests a second that are expected at the forecast horizon, with no headroom.',
+    read: ({ decision }) => decision.forecastRate,
+  },
+  {
+    name: 'forecast_horizon_seconds',
+    help: 'How far ahead the forecast looks.',
+    read: ({ decision }) => decision.forecastHorizon,
+  },
+  {
     name: 'planned_rate',
     help: 'The rate, with headroom, that the replicas are sized for.',
     read: ({ decision }) => decision.plannedRate,
