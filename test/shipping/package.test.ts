@@ -1,10 +1,11 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { Daemon, execute, removeFolder, ROOT, scratchFolder } from '../../testbed/cluster/process.js';
+import { binary, Daemon, execute, removeFolder, ROOT, scratchFolder } from '../../testbed/cluster/process.js';
 import { freePort, LOOPBACK } from '../../testbed/loopback.js';
 import { useStage } from '../cluster/fixture.js';
 import { MIDDLE, optimumAt } from '../cluster/shop.js';
+import { emit } from '../cluster/stacks.js';
 
 const world = useStage();
 const scratch = scratchFolder();
@@ -32,17 +33,18 @@ beforeAll(async () => {
   );
 });
 
-const ORIGINS = {
-  async 'npm pack'() {
-    const [{ filename, files }] = JSON.parse(
-      await inFolder(ROOT, 'npm', 'pack', '--json', '--silent', `--pack-destination=${scratch}`),
-    );
-    const tops = new Set(files.map(({ path }) => path.split('/')[0]));
-    expect(tops).toEqual(new Set(['LICENSE', 'README.md', 'crds', 'deploy', 'dist', 'examples', 'package.json']));
-    return join(scratch, filename);
-  },
-  'a git URL': async () => `git+file://${source}`,
-};
+async function pack() {
+  const [{ filename, files }] = JSON.parse(
+    await inFolder(ROOT, 'npm', 'pack', '--json', '--silent', `--pack-destination=${scratch}`),
+  );
+  const tops = new Set(files.map(({ path }) => path.split('/')[0]));
+  expect(tops).toEqual(new Set(['LICENSE', 'README.md', 'crds', 'deploy', 'dist', 'examples', 'package.json']));
+  return join(scratch, filename);
+}
+
+let archive;
+const packed = () => (archive ??= pack());
+const ORIGINS = { 'npm pack': packed, 'a git URL': async () => `git+file://${source}` };
 
 describe.each(Object.keys(ORIGINS))('installed from %s', (origin) => {
   const project = join(scratch, origin.replaceAll(' ', '-'));
@@ -97,5 +99,63 @@ describe.each(Object.keys(ORIGINS))('installed from %s', (origin) => {
       tiers: [{}, { currentReplicas: expect.toSatisfy((count) => count > 10) }, {}],
     });
     expect(await operator.stop('SIGTERM')).toBe(0);
+  });
+});
+
+describe('installed globally, it is a plugin of the real kubectl', () => {
+  const prefix = join(scratch, 'global');
+  const env = {
+    HOME: scratch,
+    KUBECONFIG: join(scratch, 'kubeconfig'),
+    PATH: `${prefix}/bin:${dirname(process.execPath)}:/usr/bin`,
+  };
+  const kubectl = (line, input = '') => execute(binary('kubectl'), line.split(' '), input, env);
+
+  beforeAll(async () => {
+    const flags = ['--global', `--prefix=${prefix}`, '--prefer-offline', '--no-audit', '--no-fund'];
+    await inFolder(scratch, 'npm', 'install', ...flags, await packed());
+    // The current context leads nowhere, and the other one has the wrong namespace.
+    const config = JSON.parse(readFileSync(world.stage.plane.kubeconfig, 'utf8'));
+    config.clusters.push({ name: 'nowhere', cluster: { server: `https://${LOOPBACK}:${await freePort()}` } });
+    config.contexts.push({ name: 'nowhere', context: { cluster: 'nowhere', user: 'local' } });
+    writeFileSync(env.KUBECONFIG, JSON.stringify({ ...config, 'current-context': 'nowhere' }));
+  });
+
+  it('is listed, and its help gives the commands as they are typed', async () => {
+    expect((await kubectl('plugin list')).stdout).toContain(`${prefix}/bin/kubectl-tierscale`);
+    const { stdout } = await kubectl('tierscale explain --help');
+    expect(stdout).toMatch(/^Usage: kubectl tierscale explain .*\n {2}kubectl tierscale explain shop/s);
+    expect(stdout).not.toMatch(/^ {2}tierscale/m);
+  });
+
+  it('takes -n and --context for every command that talks to a cluster', async () => {
+    const shop = await world.shop();
+    emit(world.stage.exporter, 'Linkerd', shop.namespace, 'web', MIDDLE, 2);
+    const where = `--context local -n ${shop.namespace}`;
+    const source = `--prometheus-url=${world.stage.prometheus.url}`;
+    const run = `tierscale run ${where} ${source} --metrics-address=${LOOPBACK}:${await freePort()}`;
+    const settings = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+    const operator = new Daemon('env', [...settings, binary('kubectl'), ...run.split(' ')]);
+    await operator.start();
+    await shop.apply();
+    await shop.reaches(optimumAt(MIDDLE));
+    await shop.says('Ready', 'Scaling');
+
+    const succeeds = (words) => ({ status: 0, stdout: expect.stringContaining(words) });
+    for (const line of [`explain shop ${where}`, `${where} explain shop`])
+      expect(await kubectl(`tierscale ${line}`)).toMatchObject(succeeds(`${shop.namespace}/shop`));
+    const manifest = JSON.stringify(shop.manifest());
+    expect(await kubectl(`tierscale check -f - ${where} ${source}`, manifest)).toMatchObject(succeeds('can be met'));
+    await expect
+      .poll(() => kubectl(`tierscale init web --only --window=2s ${where} ${source}`))
+      .toMatchObject(succeeds(`namespace: ${shop.namespace}`));
+    expect(await operator.stop('SIGTERM')).toBe(0);
+
+    expect((await kubectl(`tierscale explain shop -n ${shop.namespace}`)).stderr).toContain('ECONNREFUSED');
+    expect((await kubectl('tierscale explain shop --context local')).stderr).toContain('default');
+    expect(await kubectl('tierscale explain shop --context absent')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('absent'),
+    });
   });
 });
