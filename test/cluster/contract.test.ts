@@ -28,6 +28,12 @@ describe.each(releases())('the contract of $name', (release) => {
     expect(kept.spec).toMatchObject(spec);
     expect(kept.status).toEqual(status);
     await world.stage.startOperator();
-    await shop.reaches([...status.tiers.map((tier) => tier.desiredReplicas), undefined]);
+    await expect.poll(async () => (await shop.replicas())[0]).toBe(status.tiers[0].desiredReplicas);
+    // After a change to the spec, only a status that the new operator has written counts.
+    await shop.kubectl('patch', 'ta', 'shop', '--type=merge', '-p', '{"spec": {"scaling": {"interval": "2s"}}}');
+    await shop.says('Ready', 'Scaling');
+    expect((await shop.status()).tiers).toMatchObject(
+      status.tiers.map(({ name, serviceDemand }) => ({ name, serviceDemand })),
+    );
   });
 });

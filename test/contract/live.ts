@@ -16,6 +16,9 @@ import { SHOP } from './offline.js';
 
 const NAMESPACE = 'contract';
 
+/** How `init` describes a tier beyond these depends on how much of the past there is. */
+const DRAFTED = /^init.*\.tiers\[\]\.(?!name|serviceDemand|minReplicas|maxReplicas)/;
+
 const MEASURED = {
   ...SHOP,
   metadata: { name: 'shop', labels: { shard: 'a' } },
@@ -138,7 +141,7 @@ async function commands(checkout, stage) {
     await run('explain', `explain shop ${cluster} -o json`),
   ];
   await close();
-  return [facts, seen];
+  return [facts.flat().filter((fact) => !DRAFTED.test(fact)), seen];
 }
 
 async function served(operator) {

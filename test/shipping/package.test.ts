@@ -143,7 +143,7 @@ describe('installed globally, it is a plugin of the real kubectl', () => {
 
     const succeeds = (words) => ({ status: 0, stdout: expect.stringContaining(words) });
     for (const line of [`explain shop ${where}`, `${where} explain shop`])
-      expect(await kubectl(`tierscale ${line}`)).toMatchObject(succeeds(`${shop.namespace}/shop`));
+      expect(await kubectl(`tierscale ${line} -o=json`)).toMatchObject(succeeds(`"${shop.namespace}"`));
     const manifest = JSON.stringify(shop.manifest());
     expect(await kubectl(`tierscale check -f - ${where} ${source}`, manifest)).toMatchObject(succeeds('can be met'));
     await expect
