@@ -47,7 +47,7 @@ async function flags(checkout) {
 async function outputs(checkout) {
   const report = join(scratchFolder(), 'report.html');
   const trace = join(report, '../trace.csv');
-  const rows = Array.from({ length: 40 }, (_, minute) => `7;${minute};${300 + minute},5`);
+  const rows = Array.from({ length: 40 }, (_, minute) => `7;${minute};${320 - Math.abs(minute - 20)},5`);
   writeFileSync(trace, ['other;minute;requests', ...rows].join('\n'));
   const graph = structuredClone(SHOP);
   graph.spec.tiers[0].calls = [{ tier: 'app' }];
