@@ -36,9 +36,9 @@ async function apiServerAhead(seconds) {
 it.each([-420, 420])(
   'with the API server %i s ahead of Prometheus, replicas minutes apart have one leader, which reads the right history',
   async (ahead) => {
-    const shop = await world.shop({ rate: LOW, replicas: optimumAt(HIGH) });
     const opened = Date.now() / 1000;
-    await pause(4);
+    const shop = await world.shop({ rate: LOW, replicas: optimumAt(HIGH) });
+    await pause(6);
     const kubeconfig = await world.stage.operatorKubeconfig({ server: await apiServerAhead(ahead) });
     const start = (seconds) => {
       for (const [name, value] of Object.entries(clockAhead(seconds))) vi.stubEnv(name, value);
