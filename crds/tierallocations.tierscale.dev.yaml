@@ -594,6 +594,10 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches('^(Auto|[0-9]{1,4}([.][0-9]+)?%)$')
                           message: must be Auto or a percentage, such as 20%
+                    learnPatterns:
+                      description: Whether Auto headroom learns what recurs by the hour, the day and the week, and has pods ready before it.
+                      default: true
+                      type: boolean
                     scaleDownDelay:
                       description: How long fresh data must show that replicas are not needed before they are removed.
                       default: 2m
@@ -783,6 +787,19 @@ spec:
                 forecastRate:
                   description: The rate that is expected by the time that new pods would be ready.
                   type: number
+                dueSurge:
+                  description: Present while replicas are being kept ready for a surge that has come at this time before.
+                  type: object
+                  required:
+                    - rate
+                    - every
+                  properties:
+                    rate:
+                      type: number
+                      description: The user requests a second that it is expected to bring.
+                    every:
+                      type: string
+                      description: "How often it comes: hour, day or week."
                 predictedResponseTime:
                   description: The response time that the model gives for the ready replicas at the measured rate.
                   type: string
@@ -867,6 +884,13 @@ spec:
                     calmestExcess:
                       description: The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.
                       type: string
+                    marginAdjustment:
+                      description: What missed minutes have added to Auto headroom's margin, or calm ones taken off, in typical forecast
+                        errors.
+                      type: number
+                    missesInHand:
+                      description: The minutes that sla.attainment allowed to be missed, and that were not. Below zero if too many were.
+                      type: number
                     doubtedSince:
                       type: string
                       format: date-time

@@ -31,6 +31,12 @@ export const memorySchema = z.object({
   errorRatio: number('The usual share of requests that fail.'),
   unexplainedTime: time('The usual time beyond what the corrected model gives.'),
   calmestExcess: time('The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.'),
+  marginAdjustment: number(
+    "What missed minutes have added to Auto headroom's margin, or calm ones taken off, in typical forecast errors.",
+  ),
+  missesInHand: number(
+    'The minutes that sla.attainment allowed to be missed, and that were not. Below zero if too many were.',
+  ),
   doubtedSince: instant('Since when CPU usage or the response time has contradicted the rate.').optional(),
   lastMinute: instant('The last minute that is counted in minutesMet and minutesMissed.').optional(),
   minutesMet: z

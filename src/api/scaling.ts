@@ -31,6 +31,12 @@ export const scalingSchema = z.strictObject({
     .describe(
       'Auto learns how far the rate may rise before new pods are ready. A percentage, such as 20%, is a fixed margin over the measured rate.',
     ),
+  learnPatterns: z
+    .boolean()
+    .prefault(true)
+    .describe(
+      'Whether Auto headroom learns what recurs by the hour, the day and the week, and has pods ready before it.',
+    ),
   scaleDownDelay: duration({ least: '0s', most: '24h', example: '2m' })
     .prefault('2m')
     .describe('How long fresh data must show that replicas are not needed before they are removed.'),

@@ -50,6 +50,13 @@ export const statusSchema = z.object({
   arrivalRate: z.number().optional().describe('User requests a second, as measured.'),
   plannedRate: z.number().optional().describe('The rate, with headroom, that the replicas are sized for.'),
   forecastRate: z.number().optional().describe('The rate that is expected by the time that new pods would be ready.'),
+  dueSurge: z
+    .object({
+      rate: z.number().describe('The user requests a second that it is expected to bring.'),
+      every: z.string().describe('How often it comes: hour, day or week.'),
+    })
+    .optional()
+    .describe('Present while replicas are being kept ready for a surge that has come at this time before.'),
   predictedResponseTime: z
     .string()
     .optional()

@@ -1,6 +1,7 @@
 import type { Seconds } from '../api/duration.js';
 import type { Allocation, ValidAllocation } from '../kube/allocation.js';
 import { messageOf, retryDelay } from '../kube/errors.js';
+import { WeeksReader } from './1-observe/past-weeks.js';
 import { undecided } from './4-report/conditions.js';
 import { Outbox } from './4-report/outbox.js';
 import { Reporter } from './4-report/reporter.js';
@@ -25,6 +26,7 @@ export class Controller {
   readonly #ports: Ports;
   readonly #queue: WorkQueue;
   readonly #outbox: Outbox;
+  readonly #weeksReader: WeeksReader;
   readonly #resources = new Map<string, Resource>();
   readonly #startLines: StartLine[];
   #abandoned = false;
@@ -33,6 +35,7 @@ export class Controller {
     const { cluster, clock, log } = ports;
     this.#ports = ports;
     this.#outbox = new Outbox(cluster, clock, log);
+    this.#weeksReader = new WeeksReader(clock);
     this.#queue = new WorkQueue(clock, async (key, lag) => {
       const delay = await this.#work(key, lag);
       for (const line of this.#startLines) line.done(key);
@@ -96,15 +99,17 @@ export class Controller {
   /** Gives the errors that call for an early retry. */
   async #reconcile(allocation: ValidAllocation, resource: Resource): Promise<unknown[]> {
     const { clock, log, metrics } = this.#ports;
+    const { key } = allocation;
     resource.reconciler ??= new Reconciler(this.#ports, allocation, {
-      requeue: () => this.notify(allocation.key),
-      inCharge: () => !this.#abandoned,
+      requeue: () => this.notify(key),
+      inCharge: () => this.#resources.get(key) === resource,
+      weeksReader: this.#weeksReader,
     });
     const findings = await resource.reconciler.reconcile(allocation);
     if (!findings || this.#abandoned) return [];
     const status = resource.reporter.report(findings, clock.now());
     metrics.show(allocation, resource.reporter.status, findings);
-    log.debug({ resource: allocation.key, status }, 'reconciled');
+    log.debug({ resource: key, status }, 'reconciled');
     return findings.action.failures.map(({ error }) => error);
   }
 

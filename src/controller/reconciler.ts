@@ -7,6 +7,8 @@ import type { Decision, Observation } from '../policy/types.js';
 import { Catalog } from '../prometheus/discovery/catalog.js';
 import { failures, measure, type Measurement } from './1-observe/measure.js';
 import { observationOf } from './1-observe/observation.js';
+import type { WeeksReader } from './1-observe/past-weeks.js';
+import { PatternWarmUp } from './1-observe/pattern-warm-up.js';
 import { learnedIn } from './1-observe/restore-learned.js';
 import { ailmentOf, recordTarget, type Ailment, type TargetRecord } from './1-observe/target-health.js';
 import { targetOf, type Target } from './1-observe/targets.js';
@@ -22,7 +24,9 @@ const SHELF_LIFE: Seconds = 60;
 /** What a reconciler needs of its controller. */
 export interface Owner {
   requeue: () => void;
+  /** False once the term of leadership is over, or the resource has gone. */
   inCharge: () => boolean;
+  weeksReader: WeeksReader;
 }
 
 /** Observes, decides and acts for one resource, and holds what must last from one time to the next. */
@@ -30,6 +34,7 @@ export class Reconciler {
   readonly #ports: Ports;
   readonly #owner: Owner;
   readonly #warmUp = new WarmUp();
+  readonly #patternWarmUp: PatternWarmUp;
   readonly #catalog = new Catalog();
   readonly #memory: Packed<Memory>;
   #source: string | undefined;
@@ -39,6 +44,7 @@ export class Reconciler {
   constructor(ports: Ports, allocation: ValidAllocation, owner: Owner) {
     this.#ports = ports;
     this.#owner = owner;
+    this.#patternWarmUp = new PatternWarmUp(owner.weeksReader, owner.inCharge);
     this.#memory = new Packed(freshMemory(learnedIn(allocation.status)));
   }
 
@@ -84,16 +90,15 @@ export class Reconciler {
     const answering = !failures(measurement)[0]?.essential;
     this.#warmUp.follow(allocation, queries);
     if (answering) this.#warmUp.fetch(source, clock.now(), this.#owner.requeue);
+    this.#patternWarmUp.follow(spec, queries);
+    // The last hours matter more, so they come first.
+    if (answering && this.#warmUp.done) this.#patternWarmUp.fetch(source, clock.now());
     return measurement;
   }
 
   async #decide(spec: Spec, observation: Observation, now: Seconds): Promise<Decision> {
-    const result = await this.#ports.decide(
-      spec,
-      { ...observation, history: this.#warmUp.take() },
-      this.#memory.get(),
-      now,
-    );
+    const past = { history: this.#warmUp.take(), weeks: this.#patternWarmUp.take() };
+    const result = await this.#ports.decide(spec, { ...observation, ...past }, this.#memory.get(), now);
     this.#memory.set(result.memory);
     return result.decision;
   }

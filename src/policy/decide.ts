@@ -3,7 +3,7 @@ import type { Spec } from '../api/spec.js';
 import { withMinute } from './1-judge/attainment.js';
 import { judge } from './1-judge/judge.js';
 import { demandsOf, estimate } from './2-estimate/estimate.js';
-import { marginOf, steer } from './3-forecast/budget.js';
+import { steer } from './3-forecast/budget.js';
 import { forecast } from './3-forecast/forecast.js';
 import { allocate, overdue } from './4-solve/allocate.js';
 import { missedSla } from './4-solve/miss.js';
@@ -30,8 +30,14 @@ export function decide(
   const before = withHistory(fitted(earlier, spec), spec, observation, now);
   const judgement = judge(spec, observation, before.judge, demandsOf(spec, before.estimate.filters), now);
   const application = estimate(spec, observation, judgement, before.estimate, now);
-  const allowance = { margin: marginOf(before.budget, spec.sla.attainment), boost: application.boost };
-  const rates = forecast(spec, observation, judgement, before.forecast, allowance, now);
+  const rates = forecast(
+    spec,
+    observation,
+    judgement,
+    before.forecast,
+    { budget: before.budget, boost: application.boost },
+    now,
+  );
 
   const standings = standingsOf(spec, observation, application, rates, before.tiers, now);
   const pinned = standings.map(({ lacks, current }) => lacks && current);
@@ -61,12 +67,13 @@ export function decide(
   const steps = stabilise(situation, allocation.counts, bounds);
 
   const { time } = judgement.reading;
-  const missed = judgement.doubt ? undefined : missedSla(spec, standings, sizer, allocation.optimum);
+  const missed = judgement.doubt ? undefined : missedSla(situation, allocation.optimum);
   const learned = {
     names: before.names,
     judge: judgement.memory,
     estimate: application.memory,
     attainment: withMinute(before.attainment, time === undefined ? undefined : time <= spec.sla.responseTime, now),
+    budget: steer(before.budget, missed, spec.sla.attainment, now),
   };
   const decision = decisionOf(situation, allocation, steps, learned);
   const heldUp = decision.tiers.some(({ heldBy }) => heldBy === 'ProvenLoad' || heldBy === 'ResponseTimeHigh');
@@ -78,9 +85,9 @@ export function decide(
       judge: learned.judge,
       estimate: learned.estimate,
       attainment: learned.attainment,
+      budget: learned.budget,
       basis: before.basis,
       forecast: rates.memory,
-      budget: steer(before.budget, missed, spec.sla.attainment, now),
       forgone: heldUp ? overdue(now) : allocation.forgone,
       solved: sizer.remembered,
       tiers: steps.map((step) => step.memory),

@@ -25,6 +25,10 @@ export function historyWindow(spec: Spec, evidence: boolean = false): { length: 
   return { length: scaleDownDelay > 0 ? scaleDownDelay + 2 * step : 0, step };
 }
 
+export function learnsPatterns({ scaling }: Spec): boolean {
+  return scaling.headroom === 'Auto' && scaling.learnPatterns;
+}
+
 /** Judges the past as if it had been watched, for the usual rate, a collapse that is under way, and the proven loads. */
 export function withHistory(memory: Memory, spec: Spec, observation: Observation, now: Seconds): Memory {
   if (!observation.history) return memory;

@@ -19,6 +19,7 @@ export interface Learned {
   readonly judge: JudgeMemory;
   readonly estimate: EstimateMemory;
   readonly attainment: Attainment | undefined;
+  readonly budget: Budget;
 }
 
 /** The parts of the spec on which what was learned rests. */
@@ -37,7 +38,6 @@ export interface Memory extends Learned {
   /** Undefined after a restart. */
   readonly basis: Basis | undefined;
   readonly forecast: ForecastMemory;
-  readonly budget: Budget;
   readonly forgone: Forgone | undefined;
   readonly solved: readonly Solved[];
   readonly tiers: readonly TierMemory[];
@@ -48,6 +48,7 @@ const NOTHING_LEARNED: Learned = {
   judge: blankJudge(0),
   estimate: { filters: [], pools: NO_POOLS, latency: undefined, evidence: NO_EVIDENCE },
   attainment: undefined,
+  budget: UNSPENT,
 };
 
 /** The memory to start with, given what the resource's status says was learned before. */
@@ -55,8 +56,7 @@ export function freshMemory(learned: Learned = NOTHING_LEARNED): Memory {
   return {
     ...learned,
     basis: undefined,
-    forecast: { streams: [] },
-    budget: UNSPENT,
+    forecast: { streams: [], recurrence: undefined },
     forgone: undefined,
     solved: [],
     tiers: [],
@@ -89,7 +89,7 @@ export function fitted(memory: Memory, spec: Spec): Memory {
   return { ...memory, names: spec.tiers.map(({ name }) => name), judge, estimate, attainment, basis };
 }
 
-function inOrderOf(spec: Spec, { names, judge, estimate, attainment }: Learned): Omit<Learned, 'names'> {
+function inOrderOf(spec: Spec, { names, judge, estimate, attainment }: Learned): Omit<Learned, 'names' | 'budget'> {
   const places = spec.tiers.map(({ name }) => names.indexOf(name));
   const each = <Item>(items: readonly Item[], blank: Item): Item[] => places.map((place) => items[place] ?? blank);
   const { proofs, room, experiment, calm } = estimate.evidence;

@@ -39,6 +39,13 @@ export interface PastSample {
   readyReplicas?: Signal[];
 }
 
+/** The leading rate at each whole minute of the last weeks: that of user requests, or else the first tier's. */
+export interface PastWeeks {
+  start: Seconds;
+  /** NaN where it is not known. */
+  rates: ArrayLike<number>;
+}
+
 export interface Observation {
   /** User requests a second. */
   arrivalRate: Signal;
@@ -56,7 +63,11 @@ export interface Observation {
   applied: boolean;
   /** Oldest first, over `historyWindow`. Given once, whenever it arrives after a start. */
   history?: PastSample[];
+  /** Likewise, for the patterns. */
+  weeks?: PastWeeks;
 }
+
+export type Period = 'hour' | 'day' | 'week';
 
 /** What keeps a tier's count from the optimum for the measured rate and its headroom. */
 export type Hold =
@@ -91,7 +102,7 @@ export interface TierDecision {
   heldBy?: Hold;
   heldBecause?: string;
   heldUntil?: Seconds;
-  /** Why the desired count is not the current one: "410 req/s would take 181ms, SLA 150ms". */
+  /** Why the desired count is not the current one. */
   why?: string;
 }
 
@@ -110,6 +121,8 @@ export interface Decision {
   /** User requests a second that are expected, with no margin, `forecastHorizon` from now. */
   forecastRate?: number;
   forecastHorizon?: Seconds;
+  /** A recurring surge that the planned rate provides for. */
+  dueSurge?: { rate: number; every: Period };
   /** At the measured rate, for the ready replicas and for the desired ones. Infinity if a tier is overloaded. */
   predictedResponseTime?: Seconds;
   nextResponseTime?: Seconds;

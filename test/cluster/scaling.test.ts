@@ -39,7 +39,7 @@ describe('the operator, with only the RBAC of deploy/', () => {
     expect(status.tiers.map((tier) => tier.currentReplicas)).toEqual(await shop.replicas());
 
     expect(await shop.events('ScaledUp')).toContainEqual(
-      expect.stringMatching(/^app \d+ → \d+: [\d.]+ req\/s would .*, SLA 150ms$/),
+      expect.stringMatching(/^app \d+ → \d+: at [\d.]+ req\/s, .* \(SLA 150ms\)$/),
     );
     expect(await shop.events('ScaledDown')).not.toEqual([]);
     expect(await shop.kubectl('get', 'ta')).toMatch(

@@ -82,7 +82,7 @@ describe('the reasons', () => {
     const driver = new Driver({ scaling: PAPER }, best(400));
     driver.step(430);
     const why = driver.decision.tiers.map((tier) => tier.why).find(Boolean);
-    expect(why).toMatch(/^430 req\/s would take \d+ms, SLA 150ms$/);
+    expect(why).toMatch(/^at 430 req\/s, the response time falls from 1[5-9]\dms to 1[0-4]\dms \(SLA 150ms\)$/);
     driver.step(430);
     expect(driver.decision.tiers.map((tier) => tier.why)).toEqual([undefined, undefined, undefined]);
   });

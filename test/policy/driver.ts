@@ -40,7 +40,7 @@ export class Driver {
     return this.decision.tiers.map((tier) => tier.heldBy);
   }
 
-  observe(arrivalRate, { tierRates = [], history } = {}) {
+  observe(arrivalRate, { tierRates = [], history, weeks } = {}) {
     const tiers = this.spec.tiers.map((tier, index) => ({
       replicas: this.replicas[index],
       readyReplicas: (this.ready ?? this.replicas)[index],
@@ -49,7 +49,7 @@ export class Driver {
       cores: tier.cores ?? 1,
       cost: tier.cost ?? 1,
     }));
-    return { arrivalRate, responseTime: 'unused', tiers, applied: this.applied, history };
+    return { arrivalRate, responseTime: 'unused', tiers, applied: this.applied, history, weeks };
   }
 
   /** Decides once, lets an interval pass, and returns the desired counts. */

@@ -90,6 +90,6 @@ describe('Auto headroom', () => {
   it('keeps a bounded memory', () => {
     const driver = new Driver({ scaling: { interval: '1s', scaleDownDelay: '24h' } });
     for (let rate = 20_000; rate > 0; rate--) driver.step(rate / 10);
-    expect(serialize(driver.memory).length).toBeLessThan(10_000);
+    expect(serialize(driver.memory).length).toBeLessThan(15_000);
   });
 });

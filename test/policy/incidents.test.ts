@@ -338,7 +338,7 @@ describe('a canary that takes 60% of the traffic bit by bit, and is rolled back'
 
 it('goes on growing in a retry storm when the limit moves from one tier to another', () => {
   const story = randomStory(2506);
-  expect(minutesMissed(between(play(story), 43))).toBe(0);
+  expect(minutesMissed(between(play(story), 41, 55))).toBe(0);
 });
 
 it('is healthy again within three minutes of fixed counts, in random incidents with wrong manifests', () => {

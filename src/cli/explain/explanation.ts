@@ -24,7 +24,14 @@ export interface TierExplanation extends Omit<
 
 export interface Explanation extends Pick<
   Status,
-  'arrivalRate' | 'plannedRate' | 'errorRatio' | 'attainment' | 'incident' | 'lastScaleTime'
+  | 'arrivalRate'
+  | 'plannedRate'
+  | 'forecastRate'
+  | 'dueSurge'
+  | 'errorRatio'
+  | 'attainment'
+  | 'incident'
+  | 'lastScaleTime'
 > {
   name: string;
   namespace: string | undefined;
@@ -60,6 +67,8 @@ export function explanationOf({ name, namespace, generation, paused, spec, statu
     predictedResponseTime: predicted === undefined ? undefined : (parseDuration(predicted) ?? Infinity),
     arrivalRate: status.arrivalRate,
     plannedRate: status.plannedRate,
+    forecastRate: status.forecastRate,
+    dueSurge: status.dueSurge,
     errorRatio: status.errorRatio,
     attainment: status.attainment,
     incident: status.incident,

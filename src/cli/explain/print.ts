@@ -46,7 +46,7 @@ const COLUMNS: Column<TierExplanation>[] = [
 ];
 
 export function describeExplanation(explanation: Explanation, now: Seconds): string {
-  const { name, namespace, mode, asOf, upToDate, incident, problems, tiers, lastScaleTime } = explanation;
+  const { name, namespace, mode, asOf, upToDate, incident, dueSurge, problems, tiers, lastScaleTime } = explanation;
   const age = now - (parseInstant(asOf) ?? now);
   const title = `${paint('bold', printable(name))}${namespace ? `, in namespace ${printable(namespace)}` : ''}: ${MODES[mode]}.`;
   return paragraphs(
@@ -60,6 +60,8 @@ export function describeExplanation(explanation: Explanation, now: Seconds): str
     [
       slaLine(explanation),
       loadLine(explanation),
+      dueSurge &&
+        `A surge to about ${shown(dueSurge.rate)} requests a second is due, as at this time of every ${printable(dueSurge.every)}.`,
       incident &&
         `${paint('red', 'Incident')} since ${when(incident.since, now)}: ${printable(incident.message)}. Nothing is scaled down meanwhile.`,
       ...problems.map(

@@ -17,6 +17,7 @@ import { UNPROVEN, type Proof } from '../../policy/2-estimate/evidence/proof.js'
 import { LONGEST_STEP } from '../../policy/2-estimate/evidence/step.js';
 import { newRecord } from '../../policy/2-estimate/latency.js';
 import { NO_POOLS, type LearnedPool } from '../../policy/2-estimate/pools/pools.js';
+import { budgetOf } from '../../policy/3-forecast/budget.js';
 import type { Learned } from '../../policy/memory.js';
 
 const positive = (value: number | undefined): number | undefined =>
@@ -70,6 +71,7 @@ export function learnedIn(status: Status): Learned {
       },
     },
     attainment: attainmentIn(status),
+    budget: budgetOf(memory.marginAdjustment ?? 0, memory.missesInHand ?? 0),
   };
 }
 

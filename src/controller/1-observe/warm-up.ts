@@ -1,4 +1,5 @@
 /** Fetches a resource's past in the background, so that a new operator need not wait out the delay or start unproven. */
+import { createHash } from 'node:crypto';
 import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
 import type { ValidAllocation } from '../../kube/allocation.js';
@@ -26,7 +27,8 @@ interface History {
 interface Job {
   readonly id: string;
   readonly queries: Queries;
-  readonly evidence: readonly (string | undefined)[];
+  /** Emptied once they have been asked, since their text is long. */
+  evidence: readonly (string | undefined)[];
   readonly window: { length: Seconds; step: Seconds };
   attemptsLeft: number;
   arrived?: History;
@@ -35,10 +37,19 @@ interface Job {
 export class WarmUp {
   #job: Job | undefined;
   #fetching = false;
+  #followed: { spec: Spec; queries: Queries } | undefined;
+
+  /** Whether the history has come, or has been given up on. */
+  get done(): boolean {
+    return !this.#fetching && !this.#job?.attemptsLeft;
+  }
 
   /** Other queries, another source or another window need a history of their own. */
   follow({ spec, namespace, status }: ValidAllocation, queries: Queries): void {
-    const id = JSON.stringify([spec.source, historyWindow(spec).length, rateQueries(queries), queries.freshness]);
+    if (spec === this.#followed?.spec && queries === this.#followed.queries) return;
+    this.#followed = { spec, queries };
+    const basis = JSON.stringify([spec.source, historyWindow(spec).length, rateQueries(queries), queries.freshness]);
+    const id = createHash('sha256').update(basis).digest('base64');
     if (id === this.#job?.id) return;
     // Proven loads that the status has kept need not be looked for again.
     const unproven = !status.tiers?.some(({ provenLoad }) => provenLoad !== undefined);
@@ -59,8 +70,7 @@ export class WarmUp {
     void fetchHistory(source, job, { start: end - Math.ceil(length / step) * step, end, step }).then((history) => {
       this.#fetching = false;
       if (!history) return;
-      job.attemptsLeft = 0;
-      job.arrived = history;
+      [job.attemptsLeft, job.evidence, job.arrived] = [0, [], history];
       onArrival();
     });
   }

@@ -7,7 +7,7 @@ import type { TierChange } from '../3-act/act.js';
 /** Trouble that comes and goes is reported at most this often. */
 const QUIET_PERIOD: Seconds = 600;
 
-/** "app 9 → 12: 410 req/s would take 181ms, SLA 150ms" */
+/** "app 9 → 12: at 410 req/s, the response time falls from 181ms to 141ms (SLA 150ms)" */
 export function changeEvent({ tier, from, to, why }: TierChange, applied: boolean): ClusterEvent {
   const reason = applied ? (to > from ? 'ScaledUp' : 'ScaledDown') : 'Recommended';
   return { type: 'Normal', reason, message: `${tier} ${from} → ${to}${why ? `: ${why}` : ''}` };

@@ -10,6 +10,8 @@ const RATE_DRIFT = 0.2;
 const RATE_DRIFT_FOR_HOLD = 0.08;
 const ORDINARY_HOLDS: (string | undefined)[] = [undefined, 'ScaleDownDelay', 'SavingTooSmall'];
 const LEARNED_DRIFT = 0.05;
+/** In typical errors: about two missed minutes, or four hours without one. */
+const MARGIN_DRIFT = 0.2;
 
 export function changeBetween(before: Status, after: Status): StatusChange {
   if (essence(before) !== essence(after)) return 'major';
@@ -17,6 +19,7 @@ export function changeBetween(before: Status, after: Status): StatusChange {
   const rateDrift = holds(before) === holds(after) ? RATE_DRIFT : RATE_DRIFT_FOR_HOLD;
   const differs =
     wording(before) !== wording(after) ||
+    Math.abs((after.memory?.marginAdjustment ?? 0) - (before.memory?.marginAdjustment ?? 0)) > MARGIN_DRIFT ||
     drifted(liveFigures(before), liveFigures(after), rateDrift) ||
     drifted(learnedFigures(before), learnedFigures(after), LEARNED_DRIFT);
   return differs ? 'minor' : 'none';
@@ -45,11 +48,12 @@ function essence({
   ]);
 }
 
-function wording({ algorithm, incident, tiers = [], conditions = [] }: Status): string {
+function wording({ algorithm, incident, dueSurge, tiers = [], conditions = [] }: Status): string {
   const unusualHolds = tiers.map(({ heldBy }) => (ORDINARY_HOLDS.includes(heldBy) ? '' : heldBy));
   return JSON.stringify([
     algorithm,
     incident?.reason,
+    dueSurge?.every,
     unusualHolds,
     tiers.map((tier) => tier.readyReplicas),
     conditions.map(({ message }) => message),

@@ -22,7 +22,7 @@ const unlessEmpty = <Fields extends object>(fields: Fields): Fields | undefined 
 
 /** The part of a status that holds what was learned. */
 export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
-  const { judge, estimate, attainment } = learned;
+  const { judge, estimate, attainment, budget } = learned;
   const { health, incident } = judge;
   const { latency, evidence } = estimate;
   const { experiment, calm } = evidence;
@@ -54,6 +54,8 @@ export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
       errorRatio: rounded(health.errors),
       unexplainedTime: durationOf(latency?.unexplained),
       calmestExcess: durationOf(calm?.calmest.excess),
+      marginAdjustment: rounded(budget.adjustment) || undefined,
+      missesInHand: rounded(budget.credit) || undefined,
       doubtedSince: instantOf(judge.doubtedSince),
       lastMinute: instantOf(attainment?.time),
       minutesMet: attainment && [...attainment.met],

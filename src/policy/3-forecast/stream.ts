@@ -1,6 +1,7 @@
 /** The record of one rate query: its recent peaks, how long it has been without a gap, and how it moves. */
 import type { Seconds } from '../../api/duration.js';
 import { slide, type Peaks } from '../peaks.js';
+import type { Expectation } from './patterns/patterns.js';
 import { afterGap, track, UNTRAINED, type Predictor } from './predictor.js';
 
 export interface Stream {
@@ -16,7 +17,7 @@ export interface Stream {
   /** Of the readings before the last. They are complete from `peaksSince` on. */
   readonly peaks: Peaks;
   readonly peaksSince: Seconds;
-  /** Of the rates that Auto headroom or a boost has planned for. */
+  /** Of the rates that Auto headroom or a boost has needed replicas for. */
   plans: Peaks;
   /** Readings before this time teach nothing. */
   readonly settledAt: Seconds;
@@ -61,6 +62,7 @@ export function record(
   rate: number | undefined,
   now: Seconds,
   { scaleDownDelay, window, horizon, longestSilence }: Pace,
+  expectation: Expectation,
 ): Stream {
   if (rate === undefined) {
     return { ...stream, time: now, known: false, since: stream.known ? now : Math.min(stream.since, now) };
@@ -81,7 +83,7 @@ export function record(
     peaksSince: Math.max(stream.peaksSince, now - scaleDownDelay),
     plans: stream.plans,
     settledAt: stream.settledAt,
-    predictor: now < stream.settledAt ? stream.predictor : track(stream.predictor, rate, now, horizon),
+    predictor: now < stream.settledAt ? stream.predictor : track(stream.predictor, rate, now, horizon, expectation),
   };
 }
 

@@ -25,9 +25,9 @@ const TIE = 1e-12;
 /**
  * With Auto headroom, a change must pay for the churn that it causes. Savings are shares of the cost: under `least`
  * they are never taken, from `atOnce` they always are, and in between they wait until as much has been forgone as
- * the whole allocation costs in `patience`. So 5% waits for 15 minutes, and 15% for five.
+ * the whole allocation costs in `patience`. So 5% waits for about seven minutes, and 15% for two.
  */
-const SAVING = { least: 0.03, atOnce: 0.2, patience: 45 };
+const SAVING = { least: 0.03, atOnce: 0.2, patience: 20 };
 
 /** For a saving that a guard has held up. It has waited already, and need not wait again at each of its steps. */
 export function overdue(now: Seconds): Forgone {

@@ -1,21 +1,20 @@
-import type { Spec } from '../../api/spec.js';
 import type { Solution } from '../../solver/index.js';
-import { highest } from '../peaks.js';
-import type { Sizer } from './sizer.js';
-import type { Standing } from './standing.js';
+import type { Situation } from '../5-guard/guard.js';
 
 /**
- * Whether the measured rate was too much for the counts that were decided in time to serve it. It goes by decisions
- * rather than by ready pods, so it works in Recommend mode too. Undefined where the headroom is not to blame.
+ * Whether the measured rate was too much for the counts that were serving in the middle of its window. It goes by
+ * decisions rather than by ready pods, so it works in Recommend mode too. Undefined where the headroom is not to blame.
  */
 export function missedSla(
-  spec: Spec,
-  standings: readonly Standing[],
-  sizer: Sizer,
+  { spec, judgement, standings, sizer, now }: Situation,
   optimum: Solution,
 ): boolean | undefined {
   const judged = standings.every(({ lacks, memory }) => !lacks && memory.desired !== undefined);
   if (spec.scaling.headroom !== 'Auto' || !optimum.feasible || !judged) return undefined;
-  const serving = standings.map(({ current, memory }) => -highest(memory.negatedLows, -current));
+  const { window, lag } = judgement.reading;
+  const decidedBy = now - lag - window / 2 - spec.scaling.podStartupTime;
+  const serving = standings.map(({ current, memory }) =>
+    Math.min(current, -(memory.negatedLows.find(({ until }) => until > decidedBy)?.value ?? -current)),
+  );
   return !sizer.meets('measured', serving);
 }

@@ -6,7 +6,7 @@ import { fractionalCost } from '../../solver/bound.js';
 import { breakdown } from '../../solver/breakdown.js';
 import { endToEndTime, isEnough, tierLoad } from '../../solver/model.js';
 import type { Estimate } from '../2-estimate/estimate.js';
-import type { Outlook } from '../3-forecast/forecast.js';
+import type { Outlook } from '../3-forecast/outlook.js';
 
 /** One of the rates in an outlook. */
 export type Level = 'measured' | 'needed' | 'planned' | 'held';

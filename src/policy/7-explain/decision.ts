@@ -6,7 +6,8 @@ import type { Situation } from '../5-guard/guard.js';
 import type { Step } from '../6-stabilise/stabilise.js';
 import type { Learned } from '../memory.js';
 import type { Decision } from '../types.js';
-import { explainTier, type Outcome } from './tier.js';
+import type { Outcome } from './outcome.js';
+import { explainTier } from './tier.js';
 
 export function decisionOf(
   situation: Situation,
@@ -19,7 +20,7 @@ export function decisionOf(
     estimate,
     standings,
     sizer,
-    forecast: { requests, horizon },
+    forecast: { requests, horizon, surgeEvery },
   } = situation;
   const desired = steps.map((step, index) => step.desired ?? standings[index]!.current);
   const outcome: Outcome = { situation, allocation, desired, loads: sizer.loads('measured', desired) };
@@ -37,6 +38,7 @@ export function decisionOf(
     decision.arrivalRate = requests.measured;
     decision.forecastRate = requests.predicted;
     decision.forecastHorizon = horizon;
+    if (requests.surge > 0) decision.dueSurge = { rate: requests.surge, every: surgeEvery! };
     decision.plannedRate = requests[betweenStrides ? 'needed' : allocation.level];
   }
   if (steps.every((step) => step.desired !== undefined)) decision.cost = tidyCost(sizer.cost(desired));

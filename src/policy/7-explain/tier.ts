@@ -1,20 +1,9 @@
 /** Says why one tier has the count that it has. */
-import { formatDuration } from '../../api/duration.js';
-import type { Allocation } from '../4-solve/allocate.js';
-import type { Counts, Level } from '../4-solve/sizer.js';
-import { binding, type Bound, type Situation } from '../5-guard/guard.js';
+import { binding, type Bound } from '../5-guard/guard.js';
 import type { Step } from '../6-stabilise/stabilise.js';
 import type { TierDecision } from '../types.js';
-import { figure } from '../words.js';
-
-export interface Outcome {
-  readonly situation: Situation;
-  readonly allocation: Allocation;
-  /** The steps' counts; a tier with none has its minimum. */
-  readonly desired: Counts;
-  /** At the measured rate. */
-  readonly loads: readonly number[];
-}
+import { whyChanged } from './change.js';
+import type { Outcome } from './outcome.js';
 
 type Held = Omit<Bound, 'floor' | 'ceiling'>;
 
@@ -69,36 +58,4 @@ function solversHold({ situation, allocation, desired }: Outcome, index: number)
   if (count === 1 || count < optimum.replicas[index]! || !sizer.meets('planned', desired.with(index, count - 1)))
     return undefined;
   return count === minReplicas ? { heldBy: 'MinReplicas', why: () => `minReplicas is ${minReplicas}` } : RECENT_PEAK;
-}
-
-function whyChanged(outcome: Outcome, guard: Bound | undefined, index: number, replicas: number): string {
-  const { situation, desired, allocation } = outcome;
-  const {
-    spec,
-    observation,
-    sizer,
-    forecast: { requests },
-  } = situation;
-  const { minReplicas, maxReplicas } = spec.tiers[index]!;
-  const count = desired[index]!;
-  if (replicas < minReplicas && count === minReplicas) return `minReplicas is ${minReplicas}`;
-  if (replicas > maxReplicas && count === maxReplicas) return `maxReplicas is ${maxReplicas}`;
-  if (guard && count > Math.max(replicas, allocation.counts[index]!)) return guard.why();
-  if (situation.standings[index]!.lacks) return 'the last recommendation stands until there is data';
-
-  const sla = `SLA ${formatDuration(spec.sla.responseTime)}`;
-  const held = guard ? `; ${guard.heldBy}: ${guard.why()}` : '';
-  const wouldTake = (level: Level, counts: Counts): string => {
-    const rate = `${figure(requests[level])} req/s`;
-    const measured = requests[level] === requests.measured ? '' : ` (${figure(requests.measured)} now)`;
-    const time = sizer.time(level, counts);
-    return `${rate}${measured} would ${time < Infinity ? `take ${formatDuration(time)}` : 'overload it'}, ${sla}${held}`;
-  };
-  if (count < replicas) return wouldTake(allocation.level, desired);
-  const before = desired.map((other, at) => observation.tiers[at]!.replicas || other);
-  const missed = (['measured', 'needed'] as const).find((level) => !sizer.meets(level, before));
-  if (!missed) return `it lets other tiers shrink by more: ${wouldTake('planned', desired)}`;
-  const words = wouldTake(missed, before);
-  const ownLoad = sizer.loads(missed, before)[index]!;
-  return ownLoad < replicas ? words.replace('overload it', 'overload another tier') : words;
 }
