@@ -98,7 +98,7 @@ export class Reconciler {
 
   async #decide(spec: Spec, observation: Observation, now: Seconds): Promise<Decision> {
     const past = { history: this.#warmUp.take(), weeks: this.#patternWarmUp.take() };
-    const result = await this.#ports.decide(spec, { ...observation, ...past }, this.#memory.get(), now);
+    const result = await this.#ports.decide(spec, Object.assign(observation, past), this.#memory.get(), now);
     this.#memory.set(result.memory);
     return result.decision;
   }

@@ -43,8 +43,10 @@ export function verdictsOf(findings: Findings): Verdicts {
     summarise(targetProblems) ??
     (failed[0]?.essential ? summarise(queryProblems) : undefined) ??
     (feasibility.status === 'True' ? undefined : feasibility);
+  const { Ready, Stalled } = readiness(blocking, working(findings));
   return {
-    ...readiness(blocking, working(findings)),
+    Ready,
+    ...(Stalled && { Stalled }),
     ...(slaMet && { SLAMet: slaMet }),
     MetricsAvailable: unless(summarise(queryProblems), {
       reason: 'QueriesAnswered',
@@ -65,13 +67,17 @@ export function undecided(reason: 'InvalidSpec' | 'InternalError', message: stri
   return { ...readiness({ reason, message }, unknown), MetricsAvailable: unknown, SLAFeasible: unknown };
 }
 
-function readiness(problem: Problem | undefined, otherwise: Problem): Verdicts {
+function readiness(
+  problem: Problem | undefined,
+  otherwise: Problem,
+): { Ready: Verdict<string>; Stalled?: Verdict<string> } {
   const Ready = unless(problem, otherwise);
   return STALLING.includes(Ready.reason) ? { Ready, Stalled: { ...Ready, status: 'True' } } : { Ready };
 }
 
 function unless(problem: Problem | undefined, otherwise: Problem): Verdict<string> {
-  return problem ? { ...problem, status: 'False' } : { ...otherwise, status: 'True' };
+  const { reason, message } = problem ?? otherwise;
+  return { status: problem ? 'False' : 'True', reason, message };
 }
 
 function working({ allocation, rivalries }: Findings): Problem {

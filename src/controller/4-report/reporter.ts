@@ -55,7 +55,7 @@ export class Reporter {
   publish(allocation: Allocation, verdicts: Verdicts, now: Seconds, figures: Status = this.status): Status {
     const before = this.status.conditions ?? [];
     const conditions = conditionsOf(verdicts, before, allocation.generation, now);
-    const status = { ...figures, observedGeneration: allocation.generation, conditions };
+    const status = Object.assign({}, figures, { observedGeneration: allocation.generation, conditions });
     this.#shareWith(allocation.status);
     if (this.#isDue(allocation, status, now)) {
       this.#written = { status, at: now };

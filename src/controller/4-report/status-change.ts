@@ -1,6 +1,6 @@
 /** How much a new status differs from the stored one, which decides how soon it is written. */
 import { parseDuration } from '../../api/duration.js';
-import type { Status } from '../../api/status.js';
+import type { Status, TierStatus } from '../../api/status.js';
 
 /** `major`: a decision or a condition. `minor`: the words, or figures that have moved far. */
 export type StatusChange = 'major' | 'minor' | 'none';
@@ -13,73 +13,85 @@ const LEARNED_DRIFT = 0.05;
 /** In typical errors: about two missed minutes, or four hours without one. */
 const MARGIN_DRIFT = 0.2;
 
+/** It is asked for every resource at every interval, so it compares in place. */
 export function changeBetween(before: Status, after: Status): StatusChange {
-  if (essence(before) !== essence(after)) return 'major';
-  const holds = ({ tiers = [] }: Status): string => tiers.map((tier) => tier.heldBy).join();
-  const rateDrift = holds(before) === holds(after) ? RATE_DRIFT : RATE_DRIFT_FOR_HOLD;
-  const differs =
-    wording(before) !== wording(after) ||
-    Math.abs((after.memory?.marginAdjustment ?? 0) - (before.memory?.marginAdjustment ?? 0)) > MARGIN_DRIFT ||
-    drifted(liveFigures(before), liveFigures(after), rateDrift) ||
-    drifted(learnedFigures(before), learnedFigures(after), LEARNED_DRIFT);
-  return differs ? 'minor' : 'none';
+  if (!sameEssence(before, after)) return 'major';
+  return sameWording(before, after) && sameFigures(before, after) ? 'none' : 'minor';
 }
 
-function essence({
-  observedGeneration,
-  incident,
-  experiment,
-  memory: kept,
-  tiers = [],
-  conditions = [],
-}: Status): string {
-  return JSON.stringify([
-    observedGeneration,
-    tiers.map((tier) => [tier.name, tier.currentReplicas, tier.desiredReplicas, tier.cores, tier.cost]),
-    // A new operator must find these.
-    [
-      incident?.since,
-      incident?.quietSince,
-      experiment?.since,
-      kept?.doubtedSince,
-      tiers.map(({ memory }) => memory?.limitUntil),
-    ],
-    conditions.map(({ type, status, reason }) => [type, status, reason]),
-  ]);
+function pairwise<Item>(before: Item[] = [], after: Item[] = [], same: (one: Item, other: Item) => boolean): boolean {
+  return before.length === after.length && before.every((item, index) => same(item, after[index]!));
 }
 
-function wording({ algorithm, incident, dueSurge, tiers = [], conditions = [] }: Status): string {
-  const unusualHolds = tiers.map(({ heldBy }) => (ORDINARY_HOLDS.includes(heldBy) ? '' : heldBy));
-  return JSON.stringify([
-    algorithm,
-    incident?.reason,
-    dueSurge?.every,
-    unusualHolds,
-    tiers.map((tier) => tier.readyReplicas),
-    conditions.map(({ message }) => message),
-  ]);
-}
-
-function liveFigures({ arrivalRate = 0, observedResponseTime = '' }: Status): number[] {
-  return [arrivalRate, parseDuration(observedResponseTime) ?? 0];
-}
-
-function learnedFigures({ tiers = [], calibration = {} }: Status): number[] {
-  const corrections = Object.keys(calibration)
-    .sort()
-    .map((name) => calibration[name]!);
-  const ofTiers = tiers.flatMap(({ serviceDemand = '', waitTime = '', concurrency = 0, provenLoad = 0 }) => [
-    parseDuration(waitTime) ?? 0,
-    concurrency,
-    parseDuration(serviceDemand) ?? 0,
-    provenLoad,
-  ]);
-  return [...ofTiers, ...corrections];
-}
-
-function drifted(before: number[], after: number[], share: number): boolean {
+function sameEssence(before: Status, after: Status): boolean {
   return (
-    before.length !== after.length ||
-    before.some((value, index) => Math.abs(after[index]! - value) > share * Math.abs(value))
+    before.observedGeneration === after.observedGeneration &&
+    pairwise(
+      before.tiers,
+      after.tiers,
+      (one, other) =>
+        one.name === other.name &&
+        one.currentReplicas === other.currentReplicas &&
+        one.desiredReplicas === other.desiredReplicas &&
+        one.cores === other.cores &&
+        one.cost === other.cost &&
+        one.memory?.limitUntil === other.memory?.limitUntil,
+    ) &&
+    // A new operator must find these, and each tier's limit.
+    before.incident?.since === after.incident?.since &&
+    before.incident?.quietSince === after.incident?.quietSince &&
+    before.experiment?.since === after.experiment?.since &&
+    before.memory?.doubtedSince === after.memory?.doubtedSince &&
+    pairwise(
+      before.conditions,
+      after.conditions,
+      (one, other) => one.type === other.type && one.status === other.status && one.reason === other.reason,
+    )
   );
+}
+
+function sameWording(before: Status, after: Status): boolean {
+  const unusualHold = ({ heldBy }: TierStatus): string | undefined => (ORDINARY_HOLDS.includes(heldBy) ? '' : heldBy);
+  return (
+    before.algorithm === after.algorithm &&
+    before.incident?.reason === after.incident?.reason &&
+    before.dueSurge?.every === after.dueSurge?.every &&
+    pairwise(
+      before.tiers,
+      after.tiers,
+      (one, other) => one.readyReplicas === other.readyReplicas && unusualHold(one) === unusualHold(other),
+    ) &&
+    pairwise(before.conditions, after.conditions, (one, other) => one.message === other.message)
+  );
+}
+
+function sameFigures(before: Status, after: Status): boolean {
+  const sameHolds = pairwise(before.tiers, after.tiers, (one, other) => one.heldBy === other.heldBy);
+  const rateDrift = sameHolds ? RATE_DRIFT : RATE_DRIFT_FOR_HOLD;
+  const [calibrated, calibration] = [before.calibration ?? {}, after.calibration ?? {}];
+  return (
+    Math.abs((after.memory?.marginAdjustment ?? 0) - (before.memory?.marginAdjustment ?? 0)) <= MARGIN_DRIFT &&
+    near(before.arrivalRate, after.arrivalRate, rateDrift) &&
+    near(before.observedResponseTime, after.observedResponseTime, rateDrift) &&
+    pairwise(
+      before.tiers,
+      after.tiers,
+      (one, other) =>
+        near(one.serviceDemand, other.serviceDemand) &&
+        near(one.waitTime, other.waitTime) &&
+        near(one.concurrency, other.concurrency) &&
+        near(one.provenLoad, other.provenLoad),
+    ) &&
+    Object.keys(calibrated).length === Object.keys(calibration).length &&
+    Object.keys(calibrated).every((name) => near(calibrated[name], calibration[name]))
+  );
+}
+
+/** Of numbers or durations. One that is missing counts as zero. */
+function near(before: number | string = 0, after: number | string = 0, share: number = LEARNED_DRIFT): boolean {
+  if (before === after) return true;
+  const valueOf = (figure: number | string): number =>
+    typeof figure === 'number' ? figure : (parseDuration(figure) ?? 0);
+  const was = valueOf(before);
+  return Math.abs(valueOf(after) - was) <= share * Math.abs(was);
 }

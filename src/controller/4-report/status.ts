@@ -13,8 +13,7 @@ export function figuresOf({ measurement, targets, decision, action }: Findings, 
     const { desiredReplicas, modelReplicas, arrivalRate, utilization, heldBy, heldBecause, heldUntil } =
       decision.tiers[index]!;
     const [currentReplicas, ready] = [replicasAfter(target, action), target.workload?.readyReplicas];
-    return {
-      ...learned.tiers[index]!,
+    const decided = {
       currentReplicas,
       readyReplicas: ready && Math.min(ready, currentReplicas!),
       desiredReplicas,
@@ -24,11 +23,11 @@ export function figuresOf({ measurement, targets, decision, action }: Findings, 
       heldBy,
       heldBecause,
       heldUntil: heldUntil === undefined ? undefined : formatInstant(heldUntil),
-      ...target.fromTemplate,
     };
+    return Object.assign(learned.tiers[index]!, decided, target.fromTemplate);
   });
-  return {
-    ...learned,
+  // In Node 20, fields that are added after a spread take thirty times as long.
+  return Object.assign(learned, {
     arrivalRate: rounded(decision.arrivalRate),
     plannedRate: rounded(decision.plannedRate),
     forecastRate: rounded(decision.forecastRate),
@@ -43,7 +42,7 @@ export function figuresOf({ measurement, targets, decision, action }: Findings, 
     algorithm: decision.algorithm,
     replicas: tiers.map((tier) => tier.desiredReplicas ?? '?').join('/'),
     tiers,
-  };
+  } satisfies Status);
 }
 
 function durationOf(time: Signal | undefined): string | undefined {
