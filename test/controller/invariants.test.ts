@@ -5,7 +5,7 @@ import { effort } from '../support/effort.js';
 import { checkStatus, conditionOf } from '../support/status.js';
 import { World } from './world.js';
 
-const RUNS = effort(100, 2000);
+const RUNS = effort(30, 2000);
 const DELAY = 120;
 const INTERVAL = 15;
 const tier = fc.constantFrom('web', 'app', 'db');

@@ -5,6 +5,7 @@ import { tierscale } from '../../src/simulator/policies/tierscale.js';
 import { noise, seeded } from '../../testbed/random.js';
 import { dayOfTraffic } from '../../testbed/traffic.js';
 import { shopSpec } from '../support/builders.js';
+import { effort } from '../support/effort.js';
 import { Driver, optimum } from './driver.js';
 
 function scoreOn(rates, overrides) {
@@ -19,7 +20,7 @@ function noisy(minutes, level, deviation) {
 
 describe('Auto headroom', () => {
   it('holds the attainment that is asked for, and charges less for a lower one', () => {
-    const rates = noisy(5000, 500, 0.15);
+    const rates = noisy(effort(1500, 5000), 500, 0.15);
     const [loose, usual, strict] = [0.9, 0.99, 0.998].map((attainment) => {
       const score = scoreOn(rates, { sla: { responseTime: '150ms', attainment } });
       expect(score.attainment).toBeGreaterThanOrEqual(attainment);

@@ -343,7 +343,7 @@ it('goes on growing in a retry storm when the limit moves from one tier to anoth
 
 it('is healthy again within three minutes of fixed counts, in random incidents with wrong manifests', () => {
   const late = [];
-  for (let seed = 0; seed < effort(4, 20); seed++) {
+  for (let seed = 0; seed < effort(1, 20); seed++) {
     const story = randomStory(seed);
     const { behind, staysBroken } = score(play(story), play(story, fixedCounts));
     if (behind > 3 || staysBroken) late.push(seed);

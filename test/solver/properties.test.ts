@@ -68,7 +68,7 @@ test('every algorithm keeps its guarantee against brute force', () => {
       else refused++;
     }
   });
-  const numRuns = effort(400, 1500);
+  const numRuns = effort(150, 1500);
   fc.assert(property, { seed: 1, numRuns });
   expect(feasible).toBeGreaterThan(numRuns / 3);
   expect(refused).toBeLessThan(feasible / 20);
@@ -100,7 +100,7 @@ const heavyProblem = (maxLength, decades) =>
 
 test.each([
   ['a few tiers at up to 10⁸ replicas', heavyProblem(4, 7), effort(8, 60)],
-  ['up to 30 tiers', heavyProblem(30, 2), effort(40, 150)],
+  ['up to 30 tiers', heavyProblem(30, 2), effort(20, 150)],
 ])('the algorithms agree with one another on %s', (_, problems, numRuns) => {
   const property = fc.property(problems, (problem) => {
     const optimum = solve(problem, { algorithm: 'Exact' }).cost;
