@@ -49,6 +49,7 @@ function print(rows: Row[]): void {
 
 async function steadyState(trial: Trial, size: number): Promise<Row> {
   const settled = await trial.settle(size, SETTLING_PATIENCE);
+  await trial.warmUp(WINDOW);
   const sights = await trial.watch(WINDOW);
   const [before, after] = [sights[0]!, sights.at(-1)!];
   const perTick = (prefix: string): string => ((perSecond(before, after, prefix) * INTERVAL) / size).toFixed(2);
@@ -63,6 +64,7 @@ async function steadyState(trial: Trial, size: number): Promise<Row> {
     Reconciles: perTick('tierscale_reconciles'),
     'API requests': perTick('tierscale_kubernetes_requests'),
     'Prometheus requests': perTick('tierscale_prometheus_requests'),
+    'Range queries so far': String(after.ranges),
     'Cores: API server / Prometheus / benchmark': ['api', 'prometheus', 'benchmark'].map(used).join(' / '),
     'Load average': loadavg()[0]!.toFixed(1),
   };
@@ -120,7 +122,7 @@ const rows: Row[] = [];
 for (const size of sizes) {
   await fleet.growTo(size);
   // The series are written ahead of time, for as long as the run can last.
-  const length = SETTLING_PATIENCE + WINDOW + GROWTH_PATIENCE + SOAK_ROWS * soakSpan + 120;
+  const length = SETTLING_PATIENCE + 2 * WINDOW + GROWTH_PATIENCE + SOAK_ROWS * soakSpan + 120;
   const storage = await pastOf(real ? size : 0, length).blocks();
   const prometheus = await Prometheus.start({ storage, program: 'prometheus3' });
   const front = await Front.start(prometheus.url, !real);

@@ -41,18 +41,25 @@ export class Trial {
   }
 
   /**
-   * The time from the start until every resource is Ready, the last hours have been read, and API requests are few.
+   * The time from the start until every resource is Ready and API requests are few.
    * Undefined if that has not happened within `patience`.
    */
   async settle(size: number, patience: Seconds): Promise<Seconds | undefined> {
     for (let before = await this.next(); before.time - this.#started < patience;) {
       const after = await this.next();
       const calm = perSecond(before, after, 'tierscale_kubernetes_requests') <= 2 + size / 200;
-      const warm = (after.ranges - before.ranges) / (after.time - before.time) <= BACKGROUND_RANGES;
-      if (after.ready === size && calm && warm) return after.time - this.#started;
+      if (after.ready === size && calm) return after.time - this.#started;
       before = after;
     }
     return undefined;
+  }
+
+  /** Waits until the last hours have been read, or `patience` has run out. */
+  async warmUp(patience: Seconds): Promise<void> {
+    for (let waited = 0; waited < patience; waited += INTERVAL) {
+      const before = this.#last!.ranges;
+      if ((await this.next()).ranges - before <= BACKGROUND_RANGES * INTERVAL) return;
+    }
   }
 
   /** A sight for each interval of the span, and the one before them. */
