@@ -1,15 +1,15 @@
 /** Where tierscale's cost above the clairvoyant's goes, counted at its own decisions. */
-import type { Spec } from '../../src/api/spec.js';
-import { judge } from '../../src/policy/1-judge/judge.js';
-import { forecast } from '../../src/policy/3-forecast/forecast.js';
-import { decide } from '../../src/policy/decide.js';
-import { fitted, freshMemory } from '../../src/policy/memory.js';
-import { run } from '../../src/simulator/compare.js';
-import { observe } from '../../src/simulator/policies/tierscale.js';
-import { problemAt } from '../../src/simulator/problem.js';
-import type { Trace } from '../../src/simulator/trace.js';
-import { fractionalCost } from '../../src/solver/bound.js';
-import { solve } from '../../src/solver/index.js';
+import type { Spec } from '../../dist/api/spec.js';
+import { judge } from '../../dist/policy/1-judge/judge.js';
+import { forecast } from '../../dist/policy/3-forecast/forecast.js';
+import { decide } from '../../dist/policy/decide.js';
+import { fitted, freshMemory } from '../../dist/policy/memory.js';
+import { run } from '../../dist/simulator/compare.js';
+import { observe } from '../../dist/simulator/policies/tierscale.js';
+import { problemAt } from '../../dist/simulator/problem.js';
+import type { Trace } from '../../dist/simulator/trace.js';
+import { fractionalCost } from '../../dist/solver/bound.js';
+import { solve } from '../../dist/solver/index.js';
 
 export const PARTS = [
   'Margin',

@@ -44,7 +44,7 @@ const SUFFIXES: Record<string, number> = {
   Ei: 2 ** 60,
 };
 
-/** Reads `600m`, `1.5Gi` or `1e3`. client-node's parser throws on fractions. */
+/** Reads `600m`, `1.5Gi` or `1e3`. */
 export function parseQuantity(quantity: string | number | undefined): number | undefined {
   const [, amount, suffix] = /^\+?([\d.]+(?:[eE][+-]?\d+)?)([a-zA-Z]*)$/.exec(String(quantity)) ?? [];
   const value = Number(amount) * SUFFIXES[suffix!]!;

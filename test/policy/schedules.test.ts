@@ -59,6 +59,11 @@ describe('a schedule', () => {
     expect(sized[1]).toBeLessThanOrEqual(optimum(twice, 900).replicas[1]);
   });
 
+  it("does not multiply a tier's background calls by the rise from an idle night", () => {
+    const driver = driverAt(NINE - 600, { tiers: shopTiers({ app: { arrivalRate: { query: 'calls' } } }) });
+    expect(driver.run(600, 0.01, { tierRates: ['unused', 10] })[1]).toBe(optimum(driver.spec, 900).replicas[1]);
+  });
+
   it.each([{ replicas: 2 }, { percent: 20, period: '2m' }, { replicas: 1, percent: 50 }])(
     'starts early enough to keep to scaleUpLimit %j',
     (scaleUpLimit) => {

@@ -11,6 +11,7 @@ import { outlookOf, scaled, withSurge, type Outlook } from './outlook.js';
 import { NOTHING_EXPECTED } from './patterns/patterns.js';
 import { remember, type Recurrence } from './patterns/recurrence.js';
 import { slowRoot, typicalError } from './predictor.js';
+import { callsAt } from './proportion.js';
 import { newStream, prepend, record, unsettled, type Pace, type Stream } from './stream.js';
 
 export interface ForecastMemory {
@@ -94,8 +95,8 @@ export function forecast(
     stream.plans = slide(stream.plans, holdsPlans ? outlook.needed : 0, now, scaling.scaleDownDelay);
     if (!surge) return outlook;
     const declared = (tiers[index - 1]?.visits ?? 1) / (tiers[lead - 1]?.visits ?? 1);
-    const share = surge.from > 0 ? slowRoot(stream.predictor, stream.rate) ** 2 / surge.from : declared;
-    return withSurge(outlook, surge.rate * share, surge.upper * share);
+    const seen = { requests: surge.from, calls: slowRoot(stream.predictor, stream.rate) ** 2 };
+    return withSurge(outlook, callsAt(surge.rate, seen, declared), callsAt(surge.upper, seen, declared));
   });
   return {
     requests: requests ?? scaled(own[0]!, 1 / tiers[0]!.visits),

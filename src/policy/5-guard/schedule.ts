@@ -2,6 +2,7 @@ import type { Seconds } from '../../api/duration.js';
 import { formatInstant } from '../../api/instant.js';
 import type { RateLimit } from '../../api/scaling.js';
 import { nextPeriod, type Schedule } from '../../api/schedules.js';
+import { callsAt } from '../3-forecast/proportion.js';
 import { figure } from '../words.js';
 import type { Bound, Situation } from './guard.js';
 import { reachOf } from './proven-load.js';
@@ -35,20 +36,16 @@ export function schedule(situation: Situation, index: number): Bound | undefined
 /** What the tier would be given if that rate were measured: the model's count, or more if the evidence asks for it. */
 function replicasFor(situation: Situation, { rate }: Schedule, index: number): number {
   const { spec, judgement, estimate, sizer } = situation;
-  const calls = spec.tiers.map((_, at) => rate * callsPerRequest(situation, at));
+  // The last healthy rates outlast an outage of the metrics.
+  const { requests, tiers } = judgement.memory.health;
+  const calls = spec.tiers.map(({ visits }, at) =>
+    callsAt(rate, { requests: requests?.mean, calls: tiers[at]!.calls?.mean }, visits),
+  );
   const proposed = sizer.cheapestFor(calls).replicas[index]!;
   if (!judgement.reading.watchesUsers) return proposed;
   const { evidence } = estimate.memory;
   const bearable = Math.min(reachOf(evidence, index) ?? Infinity, evidence.proofs[index]!.limit?.load ?? Infinity);
   return Math.min(Math.max(proposed, Math.ceil(calls[index]! / bearable)), spec.tiers[index]!.maxReplicas);
-}
-
-/** As last measured in good health, which outlasts an outage; or else as declared. */
-function callsPerRequest({ spec, judgement }: Situation, index: number): number {
-  const { requests, tiers } = judgement.memory.health;
-  const calls = tiers[index]!.calls?.mean;
-  // To three figures, so that most decisions ask the solver nothing new.
-  return calls && requests?.mean ? Number((calls / requests.mean).toPrecision(3)) : spec.tiers[index]!.visits;
 }
 
 /** The fewest replicas from which the limit still lets a tier reach `goal` in so many periods. */
