@@ -6,7 +6,7 @@ import { demandsOf, estimate } from './2-estimate/estimate.js';
 import { steer } from './3-forecast/budget.js';
 import { forecast } from './3-forecast/forecast.js';
 import { allocate, overdue } from './4-solve/allocate.js';
-import { missedSla } from './4-solve/miss.js';
+import { serviceOf } from './4-solve/service.js';
 import { Sizer } from './4-solve/sizer.js';
 import { standingsOf } from './4-solve/standing.js';
 import type { Situation } from './5-guard/guard.js';
@@ -67,13 +67,13 @@ export function decide(
   const steps = stabilise(situation, allocation.counts, bounds);
 
   const { time } = judgement.reading;
-  const missed = judgement.doubt ? undefined : missedSla(situation, allocation.optimum);
+  const service = judgement.doubt ? undefined : serviceOf(situation, allocation.optimum);
   const learned = {
     names: before.names,
     judge: judgement.memory,
     estimate: application.memory,
     attainment: withMinute(before.attainment, time === undefined ? undefined : time <= spec.sla.responseTime, now),
-    budget: steer(before.budget, missed, spec.sla.attainment, now),
+    budget: steer(before.budget, service, spec.sla.attainment, now),
   };
   const decision = decisionOf(situation, allocation, steps, learned);
   const heldUp = decision.tiers.some(({ heldBy }) => heldBy === 'ProvenLoad' || heldBy === 'ResponseTimeHigh');

@@ -12,6 +12,11 @@ export interface Budget {
 
 export const UNSPENT: Budget = { adjustment: 0, credit: 0, time: undefined, lastMiss: -Infinity };
 
+export type Service = 'Met' | 'Missed' | 'Overloaded';
+
+/** An overload leaves a backlog, which may spoil the next minute too. */
+const MINUTES_MISSED: Record<Service, number> = { Met: 0, Missed: 1, Overloaded: 1.2 };
+
 const MINUTE: Seconds = 60;
 /** At an attainment of 99%. */
 const STARTING_MARGIN = 2.8;
@@ -19,7 +24,7 @@ const STARTING_MARGIN = 2.8;
 const STEP = { belowStart: 0.1, aboveStart: 0.2 };
 const ADJUSTMENT = { least: -2.3, most: 6 };
 /** In minutes. Misses come in bunches, so some are kept in reserve. A calm month or a bad day is not carried for long. */
-const CREDIT = { reserve: 10, least: -15, most: 25 };
+const CREDIT = { reserve: 15, least: -15, most: 30 };
 /** Each minute of credit beyond the reserve raises the misses to aim for by this share of those allowed. */
 const SPENDING = 1 / 30;
 /** While the starting margin is enough. */
@@ -47,14 +52,14 @@ export function leastChanceOf({ adjustment }: Budget): number {
 
 /**
  * A missed minute raises the margin by a step, and every minute lowers it by the share of a step that may be missed. So
- * it stands still only if misses come at that rate. `missed` is undefined when no margin could have helped.
+ * it stands still only if misses come at that rate. `service` is undefined when no margin could have helped.
  */
-export function steer(budget: Budget, missed: boolean | undefined, attainment: number, now: Seconds): Budget {
-  if (missed === undefined) return { ...budget, time: undefined };
+export function steer(budget: Budget, service: Service | undefined, attainment: number, now: Seconds): Budget {
+  if (service === undefined) return { ...budget, time: undefined };
   const { adjustment, credit, time = now, lastMiss } = budget;
   const allowed = (1 - attainment) * Math.min(Math.max(now - time, 0) / MINUTE, 1);
   const aimedFor = allowed * (1 + SPENDING * (credit - CREDIT.reserve));
-  const misses = Number(missed && Math.abs(now - lastMiss) >= MINUTE);
+  const misses = Math.abs(now - lastMiss) >= MINUTE ? MINUTES_MISSED[service] : 0;
   const step = adjustment > 0 ? STEP.aboveStart : STEP.belowStart;
   return budgetOf(adjustment + step * (misses - aimedFor), credit + allowed - misses, now, misses ? now : lastMiss);
 }

@@ -1,14 +1,15 @@
 import type { Solution } from '../../solver/index.js';
+import type { Service } from '../3-forecast/budget.js';
 import type { Situation } from '../5-guard/guard.js';
 
 /**
- * Whether the measured rate was too much for the counts that were serving in the middle of its window. It goes by
+ * How the measured rate fared on the counts that were serving in the middle of its window. It goes by
  * decisions rather than by ready pods, so it works in Recommend mode too. Undefined where the headroom is not to blame.
  */
-export function missedSla(
+export function serviceOf(
   { spec, judgement, standings, sizer, now }: Situation,
   optimum: Solution,
-): boolean | undefined {
+): Service | undefined {
   const judged = standings.every(({ lacks, memory }) => !lacks && memory.desired !== undefined);
   if (spec.scaling.headroom !== 'Auto' || !optimum.feasible || !judged) return undefined;
   const { window, lag } = judgement.reading;
@@ -16,5 +17,6 @@ export function missedSla(
   const serving = standings.map(({ current, memory }) =>
     Math.min(current, -(memory.negatedLows.find(({ until }) => until > decidedBy)?.value ?? -current)),
   );
-  return !sizer.meets('measured', serving);
+  if (sizer.meets('measured', serving)) return 'Met';
+  return sizer.time('measured', serving) < Infinity ? 'Missed' : 'Overloaded';
 }
