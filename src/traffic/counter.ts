@@ -24,6 +24,12 @@ export function looksCumulative(series: Series[]): boolean {
   return isBusy && rises(series) >= RISES_PER_RESET * countFalls(series);
 }
 
+/** A load test's rate may rise throughout too. But no counter of requests has fractions, or grows in even steps. */
+export function isRamp(points: Point[]): boolean {
+  const steps = points.slice(1).map(({ value }, index) => value - points[index]!.value);
+  return points.some(({ value }) => !Number.isInteger(value)) || steps.every((step) => Math.abs(step - steps[0]!) <= 1);
+}
+
 /** As with `rate()`, each time gets the growth up to it. The first has none, and takes the second's. */
 export function counterRates(points: Point[], step: Seconds): Point[] {
   const rates: Point[] = [];

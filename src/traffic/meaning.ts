@@ -2,7 +2,7 @@
 import type { Seconds } from '../api/duration.js';
 import { CommandError } from '../text/error.js';
 import { quoted, span } from '../text/format.js';
-import { counterRates, countFalls, looksCumulative } from './counter.js';
+import { counterRates, countFalls, isRamp, looksCumulative } from './counter.js';
 import type { ValueKind } from './notation.js';
 import { usualStepOf, type Series } from './series.js';
 import { periodInTitle } from './units.js';
@@ -66,7 +66,8 @@ function infer(file: string, series: Series, shape: { cumulative: boolean; step:
   if (RATE.test(about)) return 1;
   if (COUNT_QUERY.test(about)) return 'per-row';
   if (shape.cumulative && COUNTER_NAME.test(about)) return 'counter';
-  if (shape.cumulative && points.length >= TELLING_LENGTH) throw doubt('a counter, since it keeps rising', 'counter');
+  if (shape.cumulative && points.length >= TELLING_LENGTH && !isRamp(points))
+    throw doubt('a counter, since it keeps rising', 'counter');
   const isCount = COUNT_WORD.test(about);
   if (isCount && /\b(Average|Minimum|Maximum) \d+$/m.test(about)) {
     throw new CommandError(`${file}: ${quoted(name)} does not count requests: export CloudWatch's Sum statistic`);

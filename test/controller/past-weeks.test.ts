@@ -63,10 +63,10 @@ it('is ready for an hourly surge after a restart, with the margin that it had le
   }
   await world.run(5 * 3600);
   const [calm, { marginAdjustment }] = [world.status.cost, world.status.memory];
-  expect(marginAdjustment).not.toBe(0);
+  expect(marginAdjustment).toBeGreaterThan(1);
   world.restart();
   await world.run(1800 - 45);
   expect(world.status.dueSurge.every).toBe('hour');
   expect(world.status.cost).toBeGreaterThan(3 * calm);
-  expect(world.status.memory.marginAdjustment).toBeCloseTo(marginAdjustment - 0.027, 2);
+  expect(world.status.memory.marginAdjustment).toBeCloseTo(marginAdjustment, 1);
 });

@@ -25,6 +25,14 @@ it.each(readdirSync(FIXTURES))('%s holds the same traffic as clean.csv', async (
   expectClean(await readExport(`${FIXTURES}/${file}`, {}), file === 'raw-counter.csv' ? 1 : 0);
 });
 
+it.each([
+  ['in even steps', (row) => 100 + 10 * row],
+  ['with fractions', (row) => 100.5 + row ** 2],
+])('reads a rate that only rises, %s, as a rate', async (_, rateAt) => {
+  const { samples } = await read(wide('requests', (__, row) => rateAt(row)));
+  expect(samples.map(({ rate }) => rate)).toEqual(samples.map((__, row) => rateAt(row)));
+});
+
 it('outlines what was read, with a gap at its last rate', async () => {
   const outline = outlineOf(await read('time,rate\n0,10\n60,40\n120,20\n240,10'));
   expect(outline).toMatchObject({ span: 300, step: 60, meanRate: 20, peakRate: 40 });

@@ -15,7 +15,9 @@ export interface Outlook {
   readonly needed: number;
   /** They are then added for this rate, which is a little higher, so that the next rise need not add more. */
   readonly planned: number;
-  /** At least the highest in the scale-down delay. Replicas are kept for this rate. */
+  /** The highest that has been needed within the scale-down delay. */
+  readonly lately: number;
+  /** That or the planned rate, whichever is higher. Replicas are kept for this rate. */
   readonly held: number;
   /** The rate of a recurring surge that is due, and is provided for in the rates above; otherwise 0. */
   readonly surge: number;
@@ -57,6 +59,7 @@ export function outlookOf(stream: Stream, { headroom, margin, boost }: Allowance
       expected: measured * boost,
       needed: planned,
       planned,
+      lately: held,
       held,
       surge: 0,
       unknownFor: undefined,
@@ -69,9 +72,10 @@ export function outlookOf(stream: Stream, { headroom, margin, boost }: Allowance
   const stride = STRIDE.least + Math.min(STRIDE.errors * error, STRIDE.most);
   // A steady climb is met in long strides, each of which saves several small changes.
   const planned = onGrid(needed * (1 + stride) * (1 + Math.min(climb(predictor), LONGEST_CLIMB)));
-  const held = Math.max(highest(stream.plans, planned), peak * (1 + LEAST_HEADROOM));
+  const lately = Math.max(highest(stream.plans, needed), peak * (1 + LEAST_HEADROOM));
+  const held = Math.max(lately, planned);
   const expected = Math.min(needed, Math.max(measured, predicted) * boost);
-  return { measured, predicted, expected, needed, planned, held, surge: 0, unknownFor: undefined };
+  return { measured, predicted, expected, needed, planned, lately, held, surge: 0, unknownFor: undefined };
 }
 
 function steadyAt(rate: number, unknownFor: Seconds): Outlook {
@@ -81,6 +85,7 @@ function steadyAt(rate: number, unknownFor: Seconds): Outlook {
     expected: rate,
     needed: rate,
     planned: rate,
+    lately: rate,
     held: rate,
     surge: 0,
     unknownFor,
@@ -89,7 +94,7 @@ function steadyAt(rate: number, unknownFor: Seconds): Outlook {
 
 /** Provides for a surge to `rate`, with a margin that makes it `upper`. */
 export function withSurge(outlook: Outlook, rate: number, upper: number): Outlook {
-  const { predicted, expected, needed, planned, held } = outlook;
+  const { predicted, expected, needed, planned, lately, held } = outlook;
   if (outlook.unknownFor !== undefined || upper <= needed) return outlook;
   const ready = onGrid(upper * (1 + SURGE_RESERVE));
   return {
@@ -98,6 +103,7 @@ export function withSurge(outlook: Outlook, rate: number, upper: number): Outloo
     expected: Math.max(expected, rate),
     needed: upper,
     planned: Math.max(planned, ready),
+    lately: Math.max(lately, upper),
     held: Math.max(held, ready),
     surge: rate,
   };
@@ -114,6 +120,7 @@ export function scaled(outlook: Outlook, factor: number): Outlook {
     expected: outlook.expected * factor,
     needed: outlook.needed * factor,
     planned: outlook.planned * factor,
+    lately: outlook.lately * factor,
     held: outlook.held * factor,
     surge: outlook.surge * factor,
     unknownFor: outlook.unknownFor,

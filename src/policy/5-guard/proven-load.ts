@@ -22,9 +22,9 @@ export function provenLoad({ judgement, estimate, forecast, standings }: Situati
   if (!reading.watchesUsers) return undefined;
   const { proofs, room } = estimate.memory.evidence;
   const { load, step, queueFree, calls = 0 } = proofs[index]!;
-  const { measured, expected, needed, planned, held } = forecast.tiers[index]!;
+  const { measured, expected, needed, lately } = forecast.tiers[index]!;
   const { replicas, memory } = standings[index]!;
-  if (load === undefined) return held > 0 ? { heldBy: 'ProvenLoad', floor: replicas, why: whyUnproven } : undefined;
+  if (load === undefined) return lately > 0 ? { heldBy: 'ProvenLoad', floor: replicas, why: whyUnproven } : undefined;
 
   // Far from any limit, the usual rate is the one to compare. The nearer the limit, the more of the headroom counts.
   const caution = queueFree ? 0 : Math.min(1, 1 - step / LONGEST_STEP);
@@ -32,7 +32,7 @@ export function provenLoad({ judgement, estimate, forecast, standings }: Situati
   const { leap } = room[index]!;
   const reach = reachOf(estimate.memory.evidence, index)!;
 
-  const rate = Math.max(calls, withHeadroom((held * needed) / planned || 0));
+  const rate = Math.max(calls, withHeadroom(lately));
   let floor = Math.ceil(rate / reach);
   const afterLeap = Math.max(calls, measured) / (replicas - 1);
   const before = reading.tiers[index]!.pods?.most ?? 0;

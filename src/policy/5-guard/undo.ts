@@ -6,9 +6,9 @@ import type { Bound, Situation } from './guard.js';
 export function undo({ judgement, estimate, forecast, standings }: Situation, index: number): Bound | undefined {
   const { limit } = estimate.memory.evidence.proofs[index]!;
   if (!limit) return undefined;
-  const { needed, planned, held } = forecast.tiers[index]!;
+  const { needed, lately } = forecast.tiers[index]!;
   const countFor = (rate: number): number => Math.ceil(rate / limit.load);
-  const kept = Math.min(standings[index]!.current, countFor((held * needed) / planned || 0));
+  const kept = Math.min(standings[index]!.current, countFor(lately));
   const restored = judgement.incident ? healthyCount(judgement.health.tiers[index]!) : 0;
   const why = (): string =>
     `users suffered when it was taken beyond ${figure(limit.load)} calls a second for each replica, so it stays below that`;
