@@ -9,7 +9,7 @@ import type { Ports } from './ports.js';
 const AT_ONCE = 32;
 
 /** A reconcile that takes longer, as when its queries hang, no longer keeps the next one waiting. */
-const PATIENCE: Seconds = 2;
+const PATIENCE: Seconds = 5;
 
 /** Resources whose growth is asked for in one go. */
 const PAGE = 100;

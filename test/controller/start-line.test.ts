@@ -20,7 +20,7 @@ it('starts a few keys at a time, the next when one is done or hangs, and none tw
   line.done('n32');
   line.done('n0');
   expect(started.slice(32)).toEqual(['n33']);
-  await clock.advance(3);
+  await clock.advance(6);
   expect(started).toHaveLength(65);
   line.stop();
   await clock.advance(60);

@@ -2,8 +2,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { RESOURCE_SERIES, TIER_SERIES, type Snapshot } from './resource-series.js';
 
-/** In characters. The event loop has a turn after each. */
-const CHUNK = 60_000;
+/** In characters. The event loop has a turn after each, so small ones would make a busy operator's scrape time out. */
+const CHUNK = 500_000;
 
 interface Family {
   name: string;

@@ -86,8 +86,10 @@ class Search<Result extends Meter> {
   }
 }
 
-const compressed = (value: unknown): string => deflateRawSync(serialize(value)).toString('latin1');
-const expanded = (text: string): unknown => deserialize(inflateRawSync(Buffer.from(text, 'latin1')));
+/** By default zlib takes a quarter of a megabyte for each call. */
+const SMALL = { memLevel: 4, windowBits: 12, chunkSize: 2048 };
+const compressed = (value: unknown): string => deflateRawSync(serialize(value), SMALL).toString('latin1');
+const expanded = (text: string): unknown => deserialize(inflateRawSync(Buffer.from(text, 'latin1'), SMALL));
 
 function merged<Result extends Meter>(before: Result | undefined, now: Result): Result {
   // A tier that has served requests does not turn into a TCP tier when their series go missing.
