@@ -48,8 +48,9 @@ export class Past {
     const { interval = 15, from = 900, until = 0 } = timing;
     const points: [number, number][] = [];
     for (let before = until; before <= from; before += interval) {
-      points.unshift([this.end - before - 0.137, valueAt(from - before)]);
+      points.push([this.end - before - 0.137, valueAt(from - before)]);
     }
+    points.reverse();
     const pairs = Object.entries(labels).map(([key, value]) => `${key}=${JSON.stringify(value)}`);
     this.#series.push({ name: `${metric}{${pairs.join(',')}}`, points });
   }
@@ -84,7 +85,8 @@ export class Past {
     const folder = scratchFolder();
     writeFileSync(join(folder, 'past.txt'), `${this.#lines((time) => time.toFixed(3))}# EOF\n`);
     const args = ['tsdb', 'create-blocks-from', 'openmetrics', join(folder, 'past.txt'), join(folder, 'data')];
-    const { status, stderr } = await execute(binary('promtool'), args);
+    // Weeks would otherwise be read again for each block of two hours.
+    const { status, stderr } = await execute(binary('promtool'), [...args, '--max-block-duration=162h']);
     if (status !== 0) throw new Error(`promtool: ${stderr}`);
     return join(folder, 'data');
   }
