@@ -42,6 +42,7 @@ export class Sizer {
   readonly #earlier: readonly Solved[];
   /** Serves every level in turn, since making a problem for each takes a fifth of a replay's time. */
   readonly #problem: Editable<Problem> & { tiers: Editable<Tier>[] };
+  #level: Level | undefined;
 
   /** A tier with a count in `pinned` keeps it in every answer. */
   constructor(
@@ -127,6 +128,8 @@ export class Sizer {
   /** Valid until the next call. */
   #at(level: Level): Problem {
     const problem = this.#problem;
+    if (level === this.#level) return problem;
+    this.#level = level;
     const time = level === 'measured' ? this.#spec.sla.responseTime : this.#target;
     problem.responseTime = this.#stretched(time, 1 / this.#stretch);
     for (let index = 0; index < problem.tiers.length; index++) {
