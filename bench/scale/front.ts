@@ -47,12 +47,15 @@ export class Front {
     const form = search ?? (await text(incoming));
     const ranged = path.endsWith('_range');
     if (ranged) this.ranges++;
-    const tag = TAG.exec(form)?.[0] ?? tagOf(0);
-    const shop = Number(tag.slice(2));
-    const asked = tagOf(this.grown.has(shop) && !ranged ? doubleOf(shop) : this.#standsIn ? modelOf(shop) : shop);
-    const question = form.replaceAll(tag, asked);
+    const askedFor = (tag: string): string => {
+      const shop = Number(tag.slice(2));
+      return tagOf(this.grown.has(shop) && !ranged ? doubleOf(shop) : this.#standsIn ? modelOf(shop) : shop);
+    };
+    const question = form.replaceAll(TAG, askedFor);
     const { status, body } = await (this.#standsIn ? this.#recall(path, question, ranged) : this.#pass(path, question));
-    return { status, body: body.replaceAll(asked, tag) };
+    // Only the answers about a single shop hold names.
+    const tag = form.match(TAG)?.[0];
+    return { status, body: tag ? body.replaceAll(askedFor(tag), tag) : body };
   }
 
   #recall(path: string, form: string, ranged: boolean): Promise<Answer> {

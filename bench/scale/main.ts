@@ -14,7 +14,8 @@ import { INTERVAL, mebibytes, Trial } from './trial.js';
 import { cores, mostResident, p99Bound, perSecond, total } from './usage.js';
 
 const WINDOW: Seconds = 120;
-const SETTLING_PATIENCE: Seconds = 1200;
+const READY_PATIENCE: Seconds = 1200;
+const WARM_UP_PATIENCE: Seconds = 600;
 const GROWTH_PATIENCE: Seconds = 300;
 const SPEC_CHANGES = 100;
 const GROWN = 11;
@@ -48,15 +49,15 @@ function print(rows: Row[]): void {
 }
 
 async function steadyState(trial: Trial, size: number): Promise<Row> {
-  const settled = await trial.settle(size, SETTLING_PATIENCE);
-  await trial.warmUp(WINDOW);
+  const ready = await trial.untilReady(size, READY_PATIENCE);
+  await trial.warmUp(WARM_UP_PATIENCE);
   const sights = await trial.watch(WINDOW);
   const [before, after] = [sights[0]!, sights.at(-1)!];
   const perTick = (prefix: string): string => ((perSecond(before, after, prefix) * INTERVAL) / size).toFixed(2);
   const used = (name: string): string => cores(before, after, name).toFixed(2);
   return {
     Resources: String(size),
-    'Settled after': settled === undefined ? 'never' : formatDuration(Math.round(settled)),
+    'All Ready after': ready === undefined ? 'never' : formatDuration(Math.round(ready)),
     'Loop lag, p99': `≤ ${formatDuration(p99Bound(before, after, 'tierscale_loop_lag_seconds'))}`,
     'Reconcile, p99': `≤ ${formatDuration(p99Bound(before, after, 'tierscale_reconcile_duration_seconds'))}`,
     Cores: used('operator'),
@@ -122,7 +123,7 @@ const rows: Row[] = [];
 for (const size of sizes) {
   await fleet.growTo(size);
   // The series are written ahead of time, for as long as the run can last.
-  const length = SETTLING_PATIENCE + 2 * WINDOW + GROWTH_PATIENCE + SOAK_ROWS * soakSpan + 120;
+  const length = READY_PATIENCE + WARM_UP_PATIENCE + WINDOW + GROWTH_PATIENCE + SOAK_ROWS * soakSpan + 120;
   const storage = await pastOf(real ? size : 0, length).blocks();
   const prometheus = await Prometheus.start({ storage, program: 'prometheus3' });
   const front = await Front.start(prometheus.url, !real);

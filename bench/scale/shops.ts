@@ -22,7 +22,7 @@ const DOUBLED = 900_000;
 
 /** In every name that belongs to a shop. */
 export const tagOf = (shop: number): string => `-s${String(shop).padStart(6, '0')}`;
-export const TAG: RegExp = /-s\d{6}/;
+export const TAG: RegExp = /-s\d{6}/g;
 
 export const rateOf = (shop: number): number => RATES[shop % RATES.length]! * (shop >= DOUBLED ? 2 : 1);
 /** The first shop that has the same load. */

@@ -40,18 +40,13 @@ export class Trial {
     this.#started = started;
   }
 
-  /**
-   * The time from the start until every resource is Ready and API requests are few.
-   * Undefined if that has not happened within `patience`.
-   */
-  async settle(size: number, patience: Seconds): Promise<Seconds | undefined> {
-    for (let before = await this.next(); before.time - this.#started < patience;) {
-      const after = await this.next();
-      const calm = perSecond(before, after, 'tierscale_kubernetes_requests') <= 2 + size / 200;
-      if (after.ready === size && calm) return after.time - this.#started;
-      before = after;
+  /** The time from the start until every resource is Ready. Undefined if that has not happened within `patience`. */
+  async untilReady(size: number, patience: Seconds): Promise<Seconds | undefined> {
+    for (;;) {
+      const { time, ready } = await this.next();
+      if (ready === size) return time - this.#started;
+      if (time - this.#started >= patience) return undefined;
     }
-    return undefined;
   }
 
   /** Waits until the last hours have been read, or `patience` has run out. */
