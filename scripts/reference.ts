@@ -5,8 +5,13 @@ const INTRODUCTION = `<!-- Generated from src/api by \`npm run generate\`. -->
 
 # TierAllocation reference
 
-\`tierscale.dev/v1alpha1\`, namespaced, short name \`ta\`. \`kubectl explain ta.spec\` shows the same text, and
-[examples/](../examples) has whole manifests. Durations are Go-style: \`250us\`, \`1.5ms\`, \`1m30s\`.
+This page lists every field of a TierAllocation (\`tierscale.dev/v1alpha1\`, namespaced, short name \`ta\`).
+[Concepts](concepts.md) explains the terms, and [examples/](../examples) has whole manifests. Durations are Go-style:
+\`250us\`, \`1.5ms\`, \`1m30s\`. Your cluster has the same text:
+
+\`\`\`sh
+kubectl explain ta.spec.tiers
+\`\`\`
 
 | Annotation | Meaning |
 | --- | --- |
@@ -21,7 +26,7 @@ function values(node: SchemaNode): string {
   const span = rules.map(({ message }) => /^must be between (\S+) and (\S+)$/.exec(message)).find(Boolean);
   if (span) return `duration, ${span[1]} to ${span[2]}`;
   const { minimum, maximum, minItems, maxItems } = node as Record<string, number | undefined>;
-  if (node.type === 'array') return maxItems ? `list of ${minItems} to ${maxItems}` : 'list';
+  if (node.type === 'array') return maxItems ? `list of ${minItems ?? 0} to ${maxItems}` : 'list';
   if (node.additionalProperties) return 'map';
   if (minimum === undefined) return node.type!;
   const from = `${node.exclusiveMinimum ? 'above ' : ''}${minimum}`;
@@ -33,6 +38,7 @@ function rows(parent: SchemaNode, prefix: string): string[] {
     const hasDefault = node.default !== undefined && node.type !== 'object';
     const fallback = hasDefault ? `\`${String(node.default)}\`` : parent.required?.includes(name) ? 'required' : '';
     const row = `| \`${prefix}${name}\` | ${values(node)} | ${fallback} | ${node.description} |`;
+    if (name === 'memory') return [row]; // Its fields are for the operator, and only the CRD describes them.
     return [row, ...(node.items ? rows(node.items, `${prefix}${name}[].`) : rows(node, `${prefix}${name}.`))];
   });
 }

@@ -1,7 +1,7 @@
 /** The rivals' results, which take most of the time and do not depend on tierscale's policy, kept in a file. */
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { runRivals, type PolicyName, type PolicyResult } from '../../dist/simulator/compare.js';
+import { runBaselines, type PolicyName, type PolicyResult } from '../../dist/simulator/compare.js';
 import { problemAt } from '../../dist/simulator/problem.js';
 import type { Pair } from './pairs.js';
 
@@ -15,7 +15,7 @@ export function rivalsOf(pair: Pair, file: string | undefined): Rivals {
   const inputs = digestOf(pair);
   const saved = read()[pair.name];
   if (saved?.inputs === inputs) return saved.rivals;
-  const others = runRivals(pair.spec, pair.trace);
+  const others = runBaselines(pair.spec, pair.trace);
   const rivals = Object.fromEntries(others.map(({ name, series: _, ...result }) => [name, result])) as Rivals;
   if (file) writeFileSync(file, JSON.stringify({ ...read(), [pair.name]: { inputs, rivals } }, undefined, 1));
   return rivals;

@@ -12,16 +12,18 @@ const count = (description: string): z.ZodOptional<z.ZodNumber> => z.int().optio
 const time = (description: string): z.ZodOptional<z.ZodString> => z.string().optional().describe(description);
 
 export const incidentSchema = z.object({
-  reason: z.string().describe(`Its gravest sign: ${INCIDENT_REASONS.join(', ')}.`),
-  message: z.string().describe('That sign, with its figures.'),
+  reason: z.string().describe(`The most serious symptom: ${INCIDENT_REASONS.join(', ')}.`),
+  message: z.string().describe('That symptom, with its figures.'),
   since: instant('When it began.'),
-  quietSince: instant('When scaling.incidentHold began to count. Absent while users are suffering.').optional(),
+  quietSince: instant(
+    'When scaling.incidentHold began to count. Absent while the incident cannot be accepted as normal, as when the SLA is missed.',
+  ).optional(),
 });
 
 export const experimentSchema = z.object({
   stage: z.string().describe('Trying more replicas, or Futile if they did not help.'),
   since: instant('When this stage began.'),
-  responseTime: time('The response time that it set out to cure.'),
+  responseTime: time('The response time when it began.'),
   arrivalRate: number('The user requests a second that were being served then.'),
 });
 
@@ -30,7 +32,7 @@ export const memorySchema = z.object({
   responseTime: time('The usual response time.'),
   errorRatio: number('The usual share of requests that fail.'),
   unexplainedTime: time('The usual time beyond what the corrected model gives.'),
-  calmestExcess: time('The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.'),
+  calmestExcess: time('The response time at the lightest load, less CPU time. A rise from it is taken as queueing.'),
   marginAdjustment: number(
     "What missed minutes have added to Auto headroom's margin, or calm ones taken off, in typical forecast errors.",
   ),
@@ -43,7 +45,10 @@ export const memorySchema = z.object({
     .array(z.int())
     .optional()
     .describe('The minutes within the SLA in each of the last 24 hours, oldest first.'),
-  minutesMissed: z.array(z.int()).optional().describe('Likewise, the minutes outside it.'),
+  minutesMissed: z
+    .array(z.int())
+    .optional()
+    .describe('The minutes above the SLA in each of the last 24 hours, oldest first.'),
 });
 
 export const tierMemorySchema = z.object({
@@ -52,11 +57,13 @@ export const tierMemorySchema = z.object({
   cpuUsage: number("The last healthy hour's lowest CPU usage, in cores."),
   responseTime: time("The tier's usual response time."),
   hidesQueue: z.boolean().optional().describe("Whether the queue for its workers shows only in its caller's time."),
-  slotScale: number("The model's time in a slot against the observed one, by which its slots are scaled."),
+  slotScale: number(
+    'The modelled time that a call occupies a worker, against the observed time. It scales the workers in the model.',
+  ),
   step: number('The share by which provenLoad may be exceeded in one step.'),
-  limit: number('The calls a second for each replica beyond which a step did harm.'),
-  limitUntil: instant('When the limit lapses.').optional(),
-  limitRelease: z.string().optional().describe('A hash of the pod template. The limit lapses when it changes.'),
+  limit: number('The calls a second for each replica above which the SLA was missed or errors rose.'),
+  limitUntil: instant('When the limit expires.').optional(),
+  limitRelease: z.string().optional().describe('A hash of the pod template. The limit expires when it changes.'),
   dayHighReplicas: count(
     'The most replicas on which it has been healthy in the last day, to which an experiment goes back.',
   ),

@@ -29,7 +29,7 @@ export const scalingSchema = z.strictObject({
     .transform((text): 'Auto' | number => (text === 'Auto' ? text : Number.parseFloat(text) / 100))
     .prefault('Auto')
     .describe(
-      'Auto learns how far the rate may rise before new pods are ready. A percentage, such as 20%, is a fixed margin over the measured rate.',
+      'Spare capacity. Auto learns how far the rate may rise before new pods are ready. A percentage, such as 20%, is a fixed margin over the measured rate.',
     ),
   learnPatterns: z
     .boolean()

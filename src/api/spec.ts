@@ -21,7 +21,9 @@ const sla = z.strictObject({
     .min(0.5)
     .lt(1, 'must be a share below 1, such as 0.99')
     .prefault(0.99)
-    .describe('The share of minutes in which the SLA is to hold. Auto headroom steers towards it.'),
+    .describe(
+      'The share of minutes that must meet the SLA. A higher share makes Auto headroom keep more spare capacity.',
+    ),
   percentile: z
     .number()
     .min(50, 'must be a percentile from 50 up, such as 95')
@@ -43,13 +45,13 @@ const solver = z.strictObject({
   algorithm: z
     .enum(['Auto', 'Exact', 'FPTAS', 'Rounding', 'DynamicProgram', 'Lenstra'])
     .prefault('Auto')
-    .describe('Auto is exact for up to three tiers and the FPTAS above that.'),
+    .describe('Auto finds the cheapest counts for up to three tiers, and comes within epsilon of their cost for more.'),
   epsilon: z
     .number()
     .min(0.0001)
     .max(1)
     .prefault(0.01)
-    .describe('The FPTAS costs at most 1 + epsilon times the optimum.'),
+    .describe('How far above the lowest possible cost an approximate answer may be: 0.01 is 1%.'),
 });
 
 /** Comparing more than 100 tiers would pass CEL's cost limit. The operator checks those, and reports InvalidSpec. */
@@ -84,7 +86,7 @@ function requireUnique(tiers: Tier[], context: z.RefinementCtx): void {
 
 export const specSchema = z
   .strictObject({
-    sla: sla.describe('The service level to hold.'),
+    sla: sla.describe('The response time to meet, and how often.'),
     arrivalRate: z
       .strictObject({ query: promql('PromQL that gives one number: user requests a second.') })
       .optional()
@@ -94,7 +96,9 @@ export const specSchema = z
         query: promql('PromQL that gives one number, in seconds: the mean, or the percentile if the SLA names one.'),
       })
       .optional()
-      .describe('The real end-to-end response time. It corrects the model, and is the evidence for each scale-down.'),
+      .describe(
+        'The real end-to-end response time. It corrects the model, and shows whether each scale-down was safe.',
+      ),
     errorRatio: z
       .strictObject({
         query: promql('PromQL that gives one number: the share of user requests that fail, from 0 to 1.'),
@@ -117,7 +121,7 @@ export const specSchema = z
     metrics: metricsSchema
       .optional()
       .describe(
-        'Writes the queries for a known metrics stack. The first tier is taken as the entry point. A query that is given by hand wins.',
+        'Writes the queries for a known metrics stack. The first tier is taken as the entry point. A query that you write overrides the preset.',
       ),
     podResources: podResources
       .optional()

@@ -23,9 +23,12 @@ const tierStatus = z.object({
     .number()
     .optional()
     .describe('The busy share of the desired replicas at the measured rate, where 1 is full.'),
-  heldBy: z.string().optional().describe('What keeps the count from the optimum, if anything.'),
-  heldBecause: z.string().optional().describe('Why it does so.'),
-  heldUntil: instant('When that lapses, if it is a matter of time.').optional(),
+  heldBy: z
+    .string()
+    .optional()
+    .describe('The safety rule or limit that overrides the count that the model wants, if any.'),
+  heldBecause: z.string().optional().describe('Why that rule applies.'),
+  heldUntil: instant('When that rule stops applying, if the time is known.').optional(),
   provenLoad: z
     .number()
     .optional()
@@ -35,7 +38,7 @@ const tierStatus = z.object({
   concurrency: z
     .int()
     .optional()
-    .describe('The workers of one replica, as learned. Absent beside waitTime if no limit has shown.'),
+    .describe('The workers of one replica, as learned. Absent beside waitTime if no limit was seen.'),
   idleCores: z.number().optional().describe('The CPU that one pod uses with no traffic, as learned.'),
   cores: z.number().optional().describe("One replica's cores, if they come from the pod template."),
   burstCores: z.number().optional().describe("One replica's burstCores, if they come from the pod template."),
@@ -49,7 +52,7 @@ export const statusSchema = z.object({
   observedGeneration: z.int().optional().describe('The generation of the spec that this status is about.'),
   arrivalRate: z.number().optional().describe('User requests a second, as measured.'),
   plannedRate: z.number().optional().describe('The rate, with headroom, that the replicas are sized for.'),
-  forecastRate: z.number().optional().describe('The rate that is expected by the time that new pods would be ready.'),
+  forecastRate: z.number().optional().describe('The rate that is expected by the time new pods would be ready.'),
   dueSurge: z
     .object({
       rate: z.number().describe('The user requests a second that it is expected to bring.'),
@@ -61,7 +64,10 @@ export const statusSchema = z.object({
     .string()
     .optional()
     .describe('The response time that the model gives for the ready replicas at the measured rate.'),
-  nextResponseTime: z.string().optional().describe('The same for the desired replicas, once they are ready.'),
+  nextResponseTime: z
+    .string()
+    .optional()
+    .describe('The response time that the model gives for the desired replicas, once they are ready.'),
   observedResponseTime: z.string().optional().describe('The response time as measured.'),
   errorRatio: z.number().optional().describe('The share of user requests that fail, as measured.'),
   attainment: z

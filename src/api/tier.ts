@@ -51,12 +51,12 @@ export const tierSchema = z
       .max(1e6)
       .optional()
       .describe(
-        'Calls that one replica serves at once: its workers or threads. A call keeps its slot through its CPU time, its wait and its own calls. Default: no limit.',
+        'Calls that one replica serves at once: its workers or threads. A call occupies a worker through its CPU time, its wait and its own calls. Default: no limit.',
       ),
     calls: callsSchema
       .optional()
       .describe(
-        'What this tier asks of others for each call that it serves, in order. The calls must reach every tier from the first, with no cycle.',
+        'The calls that this tier makes for each call that it serves, in order. The calls must reach every tier from the first, with no cycle.',
       ),
     targetRef: targetRef.optional().describe("The workload to scale. Default: the Deployment of the tier's name."),
     visits: z

@@ -39,7 +39,7 @@ export function visitsAmong(tiers: readonly TierTrace[]): number[] {
   return tiers.map(({ rate }) => ratio(rate, tiers[0]!.rate) || 1);
 }
 
-/** The first node is the entry point. A known caller that is not a node, or would close a cycle, is passed over. */
+/** The first node is the entry point. A known caller that is not a node, or would close a cycle, is ignored. */
 export function inferGraph(nodes: readonly Node[]): Graph {
   const visits = visitsAmong(nodes);
   const { timings, setting } = prepare(nodes);

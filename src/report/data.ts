@@ -48,7 +48,7 @@ export function pageData({ spec, start, minutes, warmUpMinutes, policies }: Simu
   };
 }
 
-/** The indexes of the tiers in each line of a chart: one each, or the dearest tiers and then all the rest together. */
+/** The indexes of the tiers in each line of a chart: one each, or the most expensive tiers and then all the rest together. */
 function tierLines(tiers: readonly { cost: number }[], { replicas }: Series): number[][] {
   const all = [...tiers.keys()];
   if (tiers.length <= MAX_TIER_LINES) return all.map((tier) => [tier]);

@@ -72,7 +72,7 @@ function box(tier: TierPlan, [x, y]: [number, number], longest: number, isCritic
   });
   const [cpu, queue, wait] = TIMES.map((kind) => formatDuration(tier[kind], 2));
   const name = tier.name.length > LONGEST_NAME ? `${tier.name.slice(0, LONGEST_NAME - 1)}…` : tier.name;
-  const use = `${tier.limitedBy === 'CPU' ? 'CPU' : 'slots'} ${percent(tier.utilization)} used`;
+  const use = `${tier.limitedBy === 'CPU' ? 'CPU' : 'workers'} ${percent(tier.utilization)} used`;
   return html`<g class="tier ${isCritical ? 'critical' : ''}" transform="translate(${String(x)} ${String(y)})">
     <title>${tier.name}: CPU ${cpu!}, queue ${queue!}, wait ${wait!}</title>
     <rect class="frame" width="${String(BOX.width)}" height="${String(BOX.height)}" rx="6" />

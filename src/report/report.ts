@@ -67,8 +67,8 @@ function body(simulation: Simulation): Markup {
         <p>${method(simulation).join(' ')}</p>
       </section>
       <section class="trade-off">
-        <h2>Cost against attainment <small>up and to the left is better</small></h2>
-        ${chart('trade-off', 'Cost against attainment for every policy')}
+        <h2>Cost against minutes within the SLA <small>up and to the left is better</small></h2>
+        ${chart('trade-off', 'Cost against minutes within the SLA, for every policy')}
       </section>
       ${graphSection(simulation.spec, simulation.atPeak)}
       <section class="load">

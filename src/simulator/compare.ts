@@ -1,4 +1,4 @@
-/** Replays one trace under tierscale and each of its rivals. */
+/** Replays one trace under tierscale and each of the baselines that it is compared with. */
 import type { Seconds } from '../api/duration.js';
 import type { Spec } from '../api/spec.js';
 import { actual, type RecordedReplicas } from './policies/actual.js';
@@ -49,8 +49,8 @@ export interface Comparison {
 /** Told the share of the work that is done, from 0 to 1, and the policy in hand. */
 export type Progress = (share: number, policy: PolicyName) => void;
 
-/** Roughly the share of the time that the rivals take, and of theirs that each search for settings takes. */
-const RIVALS_SHARE = 0.85;
+/** Roughly the share of the time that the baselines take, and of theirs that each search for settings takes. */
+const BASELINES_SHARE = 0.85;
 const TUNING_SHARE = 0.4;
 
 type Settings = Pick<PolicyResult, 'hpaTarget' | 'thresholds'>;
@@ -65,17 +65,17 @@ export function compare(
   onProgress?: Progress,
   recorded?: readonly RecordedReplicas[],
 ): Comparison {
-  const rivals = runRivals(spec, trace, (share, name) => onProgress?.(share * RIVALS_SHARE, name));
+  const baselines = runBaselines(spec, trace, (share, name) => onProgress?.(share * BASELINES_SHARE, name));
   const real = recorded ? [resultOf(spec, trace, 'actual', actual(recorded))] : [];
-  onProgress?.(RIVALS_SHARE, 'tierscale');
-  const policies = [resultOf(spec, trace, 'tierscale', tierscale(spec)), ...rivals, ...real];
+  onProgress?.(BASELINES_SHARE, 'tierscale');
+  const policies = [resultOf(spec, trace, 'tierscale', tierscale(spec)), ...baselines, ...real];
   onProgress?.(1, 'tierscale');
   const minutes = minutesIn(trace);
   return { minutes, warmUpMinutes: warmUpMinutes(minutes), policies };
 }
 
 /** Tunes and replays the simulated autoscalers other than tierscale. */
-export function runRivals(spec: Spec, trace: Trace, onProgress?: Progress): PolicyResult[] {
+export function runBaselines(spec: Spec, trace: Trace, onProgress?: Progress): PolicyResult[] {
   checkTrace(trace);
   const hpaTarget = tuneHpa(spec, trace, (share) => onProgress?.(share * TUNING_SHARE, 'hpa-tuned'));
   const thresholds = tuneKeda(spec, trace, (share) => onProgress?.((1 + share) * TUNING_SHARE, 'keda-tuned'));

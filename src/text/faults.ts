@@ -1,4 +1,4 @@
-/** Checks a value against a zod schema, and words each fault with its cure. */
+/** Checks a value against a zod schema, and words each fault with its fix. */
 import type * as z from 'zod';
 import { quoted } from './format.js';
 import { nearest } from './suggest.js';

@@ -19,7 +19,7 @@ export interface ReadOptions {
   allowLegacyEncoding?: boolean;
 }
 
-/** Leading bytes of files that people mistake for text, with the cure. */
+/** Leading bytes of files that people mistake for text, with the fix. */
 const BINARY_FORMATS: Record<string, string> = {
   '504b0304': 'is a spreadsheet or a zip archive: save or unpack it as plain text',
   d0cf11e0: 'is a spreadsheet: save it as plain text',

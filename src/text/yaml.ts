@@ -11,7 +11,7 @@ const MAX_BYTES = 8 * MEBIBYTE;
 const MAX_ALIASES = 2000;
 const MAX_FAULTS_SHOWN = 30;
 
-const SYNTAX_CURES: Partial<Record<YAMLError['code'], string>> = {
+const SYNTAX_FIXES: Partial<Record<YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'indent with spaces',
   DUPLICATE_KEY: 'remove one of the two',
   BAD_INDENT: 'check the indentation',
@@ -84,8 +84,8 @@ function listError(faults: string[]): CommandError {
 }
 
 function notYaml(error: YAMLError): string {
-  const cure = SYNTAX_CURES[error.code];
-  return `not valid YAML: ${error.message}${cure ? `: ${cure}` : ''}`;
+  const fix = SYNTAX_FIXES[error.code];
+  return `not valid YAML: ${error.message}${fix ? `: ${fix}` : ''}`;
 }
 
 function toData(document: Document, place: string): unknown {

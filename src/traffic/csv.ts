@@ -41,8 +41,8 @@ function columnsOf(file: string, { above, header, rows }: Sheet): Column[] {
   const width = header.length || rows[0]!.cells.length;
   const wide = rows.find(({ cells }) => cells.slice(width).some(Boolean));
   if (wide) {
-    const cure = 'put quotes around a number that contains the separator';
-    throw new CommandError(`${file}:${wide.line}: ${wide.cells.length} cells where ${width} are expected: ${cure}`);
+    const fix = 'put quotes around a number that contains the separator';
+    throw new CommandError(`${file}:${wide.line}: ${wide.cells.length} cells where ${width} are expected: ${fix}`);
   }
   const lines = rows.map(({ line }) => line);
   return Array.from({ length: width }, (_, index) => ({

@@ -46,6 +46,6 @@ export function readNumbers<Text extends string | undefined>(
     ? texts.findIndex((text, index) => first[index] !== second[index] && (separator !== ',' || text!.includes(',')))
     : -1;
   if (doubtful < 0) return first;
-  const cure = `give --decimal point for ${first[doubtful]}, or --decimal comma for ${second![doubtful]}`;
-  throw cellError(column, doubtful, `can be read in two ways: ${cure}`);
+  const fix = `give --decimal point for ${first[doubtful]}, or --decimal comma for ${second![doubtful]}`;
+  throw cellError(column, doubtful, `can be read in two ways: ${fix}`);
 }

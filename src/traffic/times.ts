@@ -37,7 +37,7 @@ export function readTimes(column: Column, hints: DecimalHints & { timeFormat?: T
   if (!kind && looksLikeClock(first)) throw cellError(column, 0, 'has no date: export full dates, or seconds from 0');
   const odd = kind ? column.cells.findIndex((cell) => !kind(cell)) : 0;
   if (odd >= 0) {
-    throw cellError(column, odd, 'is not a time like the others: mend or remove the row, or choose a --time-column');
+    throw cellError(column, odd, 'is not a time like the others: fix or remove the row, or choose a --time-column');
   }
   const { timeFormat } = hints;
   const isOrder = timeFormat === 'dmy' || timeFormat === 'mdy';

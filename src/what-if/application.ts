@@ -51,8 +51,8 @@ export function applicationOf({ resource, source }: Manifest): Application {
       if (value !== undefined) {
         taken.push(`${tier.name} ${figure} ${figure === 'serviceDemand' ? formatDuration(value) : value}`);
       } else if (figure in live && tier[figure] === undefined) {
-        const cure = `or pipe in the live resource: kubectl get ta ${metadata.name} -o yaml`;
-        const message = `is not in the spec or the status: ${WHY_UNKNOWN[figure]}, ${cure}`;
+        const fix = `or pipe in the live resource: kubectl get ta ${metadata.name} -o yaml`;
+        const message = `is not in the spec or the status: ${WHY_UNKNOWN[figure]}, ${fix}`;
         faults.push({ path: ['spec', 'tiers', index, figure], message });
       }
       return value ?? tier[figure] ?? (figure === 'cores' ? coresOf(tier) : 1);

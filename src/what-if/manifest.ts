@@ -70,8 +70,8 @@ function choose(candidates: YamlValue[], name: string | undefined): YamlValue {
     throw new CommandError(`${file} has no ${KIND} named ${quoted(name!)}, only ${listed(candidates.map(fullName))}`);
   }
   const names = [...new Set(chosen.map(fullName))];
-  const cure = names.length > 1 ? 'choose one with --name' : 'give each its own name';
-  throw new CommandError(`${file} has ${chosen.length} ${KIND}s (${listed(names)}): ${cure}`);
+  const fix = names.length > 1 ? 'choose one with --name' : 'give each its own name';
+  throw new CommandError(`${file} has ${chosen.length} ${KIND}s (${listed(names)}): ${fix}`);
 }
 
 function noneFound(file: string, objects: YamlValue[]): CommandError {

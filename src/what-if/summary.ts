@@ -9,13 +9,13 @@ import type { Simulation } from './simulation.js';
 
 const WHAT_IT_IS: Record<PolicyName, (target: string) => string> = {
   tierscale: () => 'the operator, with this manifest',
-  paper: () => 'the optimum, with no headroom',
+  paper: () => 'the cheapest counts, with no headroom',
   'hpa-50': (target) => `HPA at ${target} CPU`,
   'hpa-70': (target) => `HPA at ${target} CPU`,
   'hpa-tuned': (target) => `HPA at ${target} CPU, best in hindsight`,
   'keda-tuned': () => 'KEDA on requests, best in hindsight',
   actual: () => 'the replicas that really ran',
-  clairvoyant: () => 'foresight and instant pods',
+  clairvoyant: () => 'knows the future, and pods start at once',
 };
 
 export const ATTAINMENT_TITLE = 'minutes in SLA';
@@ -65,12 +65,12 @@ export function verdict(simulation: Simulation): string[] {
   const [ours, tuned, keda] = (['tierscale', 'hpa-tuned', 'keda-tuned'] as const).map((name) =>
     policyNamed(simulation, name),
   ) as [PolicyResult, PolicyResult, PolicyResult];
-  const against = (rival: PolicyResult, what: string): string =>
-    `${costAgainst(ours, rival)} ${what}${rival.reachedAttainment ? '' : `, which fell short at ${share(rival.attainment)}`}`;
+  const against = (baseline: PolicyResult, what: string): string =>
+    `${costAgainst(ours, baseline)} ${what}${baseline.reachedAttainment ? '' : `, which fell short at ${share(baseline.attainment)}`}`;
   const short = ours.reachedAttainment ? '' : `, short of ${targetOf(simulation)},`;
-  const rival = against(tuned, tuned.reachedAttainment ? 'an HPA tuned in hindsight' : 'the best HPA');
+  const baseline = against(tuned, tuned.reachedAttainment ? 'an HPA tuned in hindsight' : 'the best HPA');
   const lines = [
-    `tierscale met the SLA in ${share(ours.attainment)} of minutes${short} and cost ${rival}.`,
+    `tierscale met the SLA in ${share(ours.attainment)} of minutes${short} and cost ${baseline}.`,
     `It cost ${against(keda, keda.reachedAttainment ? 'KEDA tuned in hindsight' : 'the best KEDA')}.`,
   ];
   const actual = simulation.policies.find(({ name }) => name === 'actual');
@@ -81,10 +81,10 @@ export function verdict(simulation: Simulation): string[] {
   return [...lines, `It cost ${against(actual, 'the replicas that really ran')}${inMoney}.`];
 }
 
-function costAgainst(ours: PolicyResult, rival: PolicyResult): string {
-  if (rival.cost === 0) return 'more than';
-  const change = percent(Math.abs(ours.cost / rival.cost - 1));
-  return change === '0%' ? 'as much as' : `${change} ${ours.cost < rival.cost ? 'less' : 'more'} than`;
+function costAgainst(ours: PolicyResult, baseline: PolicyResult): string {
+  if (baseline.cost === 0) return 'more than';
+  const change = percent(Math.abs(ours.cost / baseline.cost - 1));
+  return change === '0%' ? 'as much as' : `${change} ${ours.cost < baseline.cost ? 'less' : 'more'} than`;
 }
 
 /** How to read the figures. */
@@ -93,7 +93,7 @@ export function method(simulation: Simulation): string[] {
   const { thresholds } = policyNamed(simulation, 'keda-tuned');
   const shown = spec.tiers.slice(0, MOST_THRESHOLDS).map(({ name }, index) => `${name} ${amount(thresholds![index]!)}`);
   return [
-    'Cost is the mean over time. Requests is the share that came in minutes within the SLA.',
+    'COST is the mean over time. REQUESTS is the share of requests that came in minutes within the SLA.',
     ...(pricePeriod ? [`Prices are taken to be for one ${pricePeriod} (--price-per). A month has 730 hours.`] : []),
     `KEDA's thresholds, in req/s for each replica: ${shown.join(', ')}${shown.length < spec.tiers.length ? ', …' : '.'}`,
     `Simulated: new pods serve after ${formatDuration(spec.scaling.podStartupTime)}, and the first ${span(warmUpMinutes * 60)} is not scored.`,

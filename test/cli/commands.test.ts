@@ -59,7 +59,7 @@ describe.concurrent('plan', () => {
     });
   });
 
-  it('gives file, field and cure for a bad manifest, with no stack trace', async () => {
+  it('gives file, field and fix for a bad manifest, with no stack trace', async () => {
     const file = saved('bad.yaml', readFileSync('examples/shop.yaml', 'utf8').replace('visits:', 'vists:'));
     const { status, stderr } = await tierscale(['plan', '-f', file, '--rate', '1']);
     expect([status, stderr]).toEqual([

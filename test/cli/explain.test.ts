@@ -14,7 +14,7 @@ async function duringCollapse() {
   return { world, text: JSON.stringify({ ...manifest(shopInput(overrides)), status: world.status }) };
 }
 
-it('gives each tier its load, what the model wants, the guard that binds, why, and until when', async () => {
+it('gives each tier its load, what the model wants, the guard that applies, why, and until when', async () => {
   const { world, text } = await duringCollapse();
   const [plain, asJson] = await Promise.all(
     [[], ['-o', 'json']].map((more) => tierscale(['explain', '-f', '-', ...more], text)),
@@ -34,6 +34,20 @@ it('gives each tier its load, what the model wants, the guard that binds, why, a
   expect(plain.stdout).toMatch(/The SLA is met: requests take 120ms, against 150ms/);
   expect(plain.stdout).toMatch(/Why: +requests fell from 400 to 20 a second, so .*\n +Until: .* UTC/);
   expect(plain.stdout).not.toMatch(/undefined|NaN/);
+});
+
+it('does not say that tierscale sets the replicas while another autoscaler stops it', async () => {
+  const ready = {
+    type: 'Ready',
+    status: 'False',
+    reason: 'RivalAutoscaler',
+    message: 'm',
+    lastTransitionTime: '2026-01-01T00:00:00Z',
+  };
+  const text = JSON.stringify({ ...manifest(shopInput()), status: { observedGeneration: 1, conditions: [ready] } });
+  expect((await tierscale(['explain', '-f', '-'], text)).stdout).toMatch(
+    /^shop: mode Auto, but tierscale changes nothing/,
+  );
 });
 
 it('reads a status from before the guards', async () => {

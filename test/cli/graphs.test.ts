@@ -10,7 +10,7 @@ const plan = (resource, ...args) => tierscale(['plan', '-f', '-', ...args], JSON
 describe.concurrent('plan, for a graph', () => {
   it('shows where the time goes, and what limits each tier', async () => {
     const { stdout } = await storefront('--rate=400');
-    expect(stdout).toMatch(/^search +9ms +[\d.]+ms +70ms +[\d.]+ms +[\d.]+ms +slots \(CPU at \d+%\)$/m);
+    expect(stdout).toMatch(/^search +9ms +[\d.]+ms +70ms +[\d.]+ms +[\d.]+ms +workers \(CPU at \d+%\)$/m);
     expect(stdout).toContain('Critical path  gateway → auth → search → stock');
   });
 

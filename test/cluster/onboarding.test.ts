@@ -152,21 +152,23 @@ describe('init', () => {
 });
 
 describe('check', () => {
-  it('lists every fault, each with its name or query and a cure', async () => {
+  it('lists every fault, each with its name or query and a fix', async () => {
     const shop = await world.shop({ replicas: [1, 1] });
     await world.stage.plane.apply(shop.namespace, autoscaler('app'));
     const manifest = shop.manifest({ tiers: shopTiers({ web: { arrivalRate: { query: 'no_such_metric' } } }) });
     const { status, stdout } = await check(shop, manifest, '--service-account=default/nobody');
     expect(status).toBe(1);
-    expect(stdout).toMatch(/FAIL +tier db: Deployment\/db does not exist.*\n +cure:/);
+    expect(stdout).toMatch(/FAIL +tier db: Deployment\/db does not exist.*\n +fix:/);
     expect(stdout).toMatch(
-      /FAIL +permissions: ServiceAccount default\/nobody may not patch deployments\/web\/scale\n +cure:/,
+      /FAIL +permissions: ServiceAccount default\/nobody may not patch deployments\/web\/scale\n +fix:/,
     );
-    expect(stdout).toMatch(/FAIL +rivals: Deployment\/app is scaled by HorizontalPodAutoscaler\/app\n +cure:/);
-    expect(stdout).toMatch(/FAIL +tier web's arrivalRate: NoData.*\n +query: no_such_metric\n +cure:/);
+    expect(stdout).toMatch(
+      /FAIL +other autoscalers: Deployment\/app is scaled by HorizontalPodAutoscaler\/app\n +fix:/,
+    );
+    expect(stdout).toMatch(/FAIL +tier web's arrivalRate: NoData.*\n +query: no_such_metric\n +fix:/);
   });
 
-  it('does not take a resource for its own rival, and exits with 3 if only the SLA fails', async () => {
+  it('does not take a resource for another autoscaler, and exits with 3 if only the SLA fails', async () => {
     const shop = await world.shop();
     await shop.apply();
     expect((await check(shop, shop.manifest())).status).toBe(0);

@@ -218,7 +218,7 @@ describe('check', () => {
       expect.objectContaining({
         level: 'failure',
         subject: "tier api's concurrency",
-        cure: expect.stringContaining('concurrency: 2'),
+        fix: expect.stringContaining('concurrency: 2'),
       }),
     );
     expect(faults(tiers.with(1, { ...tiers[1], concurrency: 2 }), past)).toEqual([]);
@@ -257,7 +257,7 @@ describe('check', () => {
   it('fails on the end-to-end time alone, where no tier has its own', () => {
     const past = { ...workers, tiers: workers.tiers.map((tier) => ({ ...tier, time: tier.time.map(() => NaN) })) };
     expect(checkModel({ tiers: wrong(1, { waitTime: 0 }) }, past)).toEqual([
-      expect.objectContaining({ level: 'failure', subject: 'the model', cure: expect.stringContaining('waitTime') }),
+      expect.objectContaining({ level: 'failure', subject: 'the model', fix: expect.stringContaining('waitTime') }),
     ]);
   });
 });

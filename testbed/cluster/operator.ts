@@ -1,9 +1,18 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, LOOPBACK } from '../loopback.js';
-import { Daemon, ROOT } from './process.js';
+import { Daemon, ROOT, scratchFolder } from './process.js';
 
 /** The built command line. */
 export const TIERSCALE: string = join(ROOT, 'dist/cli/main.js');
+
+/** A new folder for the PATH, with the command line under the names that installing it gives. */
+export function programsFolder(): string {
+  const folder = scratchFolder();
+  const script = `#!/bin/sh\nexec '${process.execPath}' '${TIERSCALE}' "$@"\n`;
+  for (const name of ['tierscale', 'kubectl-tierscale']) writeFileSync(join(folder, name), script, { mode: 0o755 });
+  return folder;
+}
 
 /** The built operator, in a process of its own. It has started once it is live, which may be before it is ready. */
 export class Operator extends Daemon {

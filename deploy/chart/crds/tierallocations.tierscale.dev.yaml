@@ -104,7 +104,7 @@ spec:
                   type: object
                   required:
                     - responseTime
-                  description: The service level to hold.
+                  description: The response time to meet, and how often.
                   properties:
                     responseTime:
                       description: "The end-to-end response time to stay within: the mean, or the percentile if one is named."
@@ -128,7 +128,7 @@ spec:
                             && duration(self) <= duration('24h'))"
                           message: must be between 0s and 24h
                     attainment:
-                      description: The share of minutes in which the SLA is to hold. Auto headroom steers towards it.
+                      description: The share of minutes that must meet the SLA. A higher share makes Auto headroom keep more spare capacity.
                       default: 0.99
                       type: number
                       minimum: 0.5
@@ -151,7 +151,7 @@ spec:
                       maxLength: 8192
                       description: "PromQL that gives one number: user requests a second."
                 observedResponseTime:
-                  description: The real end-to-end response time. It corrects the model, and is the evidence for each scale-down.
+                  description: The real end-to-end response time. It corrects the model, and shows whether each scale-down was safe.
                   type: object
                   required:
                     - query
@@ -196,8 +196,8 @@ spec:
                             && duration(self) <= duration('24h'))"
                           message: must be between 1s and 24h
                 metrics:
-                  description: Writes the queries for a known metrics stack. The first tier is taken as the entry point. A query that is
-                    given by hand wins.
+                  description: Writes the queries for a known metrics stack. The first tier is taken as the entry point. A query that you
+                    write overrides the preset.
                   type: object
                   required:
                     - preset
@@ -341,13 +341,13 @@ spec:
                               && duration(self) <= duration('1h'))"
                             message: must be between 0s and 1h
                       concurrency:
-                        description: "Calls that one replica serves at once: its workers or threads. A call keeps its slot through its CPU time,
-                          its wait and its own calls. Default: no limit."
+                        description: "Calls that one replica serves at once: its workers or threads. A call occupies a worker through its CPU
+                          time, its wait and its own calls. Default: no limit."
                         type: integer
                         minimum: 1
                         maximum: 1000000
                       calls:
-                        description: What this tier asks of others for each call that it serves, in order. The calls must reach every tier from
+                        description: The calls that this tier makes for each call that it serves, in order. The calls must reach every tier from
                           the first, with no cycle.
                         minItems: 0
                         maxItems: 200
@@ -553,7 +553,7 @@ spec:
                   type: object
                   properties:
                     algorithm:
-                      description: Auto is exact for up to three tiers and the FPTAS above that.
+                      description: Auto finds the cheapest counts for up to three tiers, and comes within epsilon of their cost for more.
                       default: Auto
                       type: string
                       enum:
@@ -564,7 +564,7 @@ spec:
                         - DynamicProgram
                         - Lenstra
                     epsilon:
-                      description: The FPTAS costs at most 1 + epsilon times the optimum.
+                      description: "How far above the lowest possible cost an approximate answer may be: 0.01 is 1%."
                       default: 0.01
                       type: number
                       minimum: 0.0001
@@ -586,8 +586,8 @@ spec:
                             && duration(self) <= duration('1h'))"
                           message: must be between 1s and 1h
                     headroom:
-                      description: Auto learns how far the rate may rise before new pods are ready. A percentage, such as 20%, is a fixed
-                        margin over the measured rate.
+                      description: Spare capacity. Auto learns how far the rate may rise before new pods are ready. A percentage, such as 20%,
+                        is a fixed margin over the measured rate.
                       default: Auto
                       type: string
                       maxLength: 16
@@ -785,7 +785,7 @@ spec:
                   description: The rate, with headroom, that the replicas are sized for.
                   type: number
                 forecastRate:
-                  description: The rate that is expected by the time that new pods would be ready.
+                  description: The rate that is expected by the time new pods would be ready.
                   type: number
                 dueSurge:
                   description: Present while replicas are being kept ready for a surge that has come at this time before.
@@ -804,7 +804,7 @@ spec:
                   description: The response time that the model gives for the ready replicas at the measured rate.
                   type: string
                 nextResponseTime:
-                  description: The same for the desired replicas, once they are ready.
+                  description: The response time that the model gives for the desired replicas, once they are ready.
                   type: string
                 observedResponseTime:
                   description: The response time as measured.
@@ -833,10 +833,10 @@ spec:
                   properties:
                     reason:
                       type: string
-                      description: "Its gravest sign: SLAMissed, Saturated, ErrorsHigh, LoadCollapsed, CPUCollapsed."
+                      description: "The most serious symptom: SLAMissed, Saturated, ErrorsHigh, LoadCollapsed, CPUCollapsed."
                     message:
                       type: string
-                      description: That sign, with its figures.
+                      description: That symptom, with its figures.
                     since:
                       type: string
                       format: date-time
@@ -844,7 +844,8 @@ spec:
                     quietSince:
                       type: string
                       format: date-time
-                      description: When scaling.incidentHold began to count. Absent while users are suffering.
+                      description: When scaling.incidentHold began to count. Absent while the incident cannot be accepted as normal, as when
+                        the SLA is missed.
                 experiment:
                   description: Present once more replicas have been tried in this incident.
                   type: object
@@ -860,7 +861,7 @@ spec:
                       format: date-time
                       description: When this stage began.
                     responseTime:
-                      description: The response time that it set out to cure.
+                      description: The response time when it began.
                       type: string
                     arrivalRate:
                       description: The user requests a second that were being served then.
@@ -882,7 +883,7 @@ spec:
                       description: The usual time beyond what the corrected model gives.
                       type: string
                     calmestExcess:
-                      description: The time beyond that of the CPU at the lightest load. A rise from it is taken as queueing.
+                      description: The response time at the lightest load, less CPU time. A rise from it is taken as queueing.
                       type: string
                     marginAdjustment:
                       description: What missed minutes have added to Auto headroom's margin, or calm ones taken off, in typical forecast
@@ -905,7 +906,7 @@ spec:
                       items:
                         type: integer
                     minutesMissed:
-                      description: Likewise, the minutes outside it.
+                      description: The minutes above the SLA in each of the last 24 hours, oldest first.
                       type: array
                       items:
                         type: integer
@@ -959,15 +960,15 @@ spec:
                         description: The busy share of the desired replicas at the measured rate, where 1 is full.
                         type: number
                       heldBy:
-                        description: What keeps the count from the optimum, if anything.
+                        description: The safety rule or limit that overrides the count that the model wants, if any.
                         type: string
                       heldBecause:
-                        description: Why it does so.
+                        description: Why that rule applies.
                         type: string
                       heldUntil:
                         type: string
                         format: date-time
-                        description: When that lapses, if it is a matter of time.
+                        description: When that rule stops applying, if the time is known.
                       provenLoad:
                         description: The most calls a second for each ready replica at which the application has been healthy.
                         type: number
@@ -978,7 +979,7 @@ spec:
                         description: The wait that was learned from the tiers' observed times.
                         type: string
                       concurrency:
-                        description: The workers of one replica, as learned. Absent beside waitTime if no limit has shown.
+                        description: The workers of one replica, as learned. Absent beside waitTime if no limit was seen.
                         type: integer
                       idleCores:
                         description: The CPU that one pod uses with no traffic, as learned.
@@ -1012,20 +1013,21 @@ spec:
                             description: Whether the queue for its workers shows only in its caller's time.
                             type: boolean
                           slotScale:
-                            description: The model's time in a slot against the observed one, by which its slots are scaled.
+                            description: The modelled time that a call occupies a worker, against the observed time. It scales the workers in the
+                              model.
                             type: number
                           step:
                             description: The share by which provenLoad may be exceeded in one step.
                             type: number
                           limit:
-                            description: The calls a second for each replica beyond which a step did harm.
+                            description: The calls a second for each replica above which the SLA was missed or errors rose.
                             type: number
                           limitUntil:
                             type: string
                             format: date-time
-                            description: When the limit lapses.
+                            description: When the limit expires.
                           limitRelease:
-                            description: A hash of the pod template. The limit lapses when it changes.
+                            description: A hash of the pod template. The limit expires when it changes.
                             type: string
                           dayHighReplicas:
                             description: The most replicas on which it has been healthy in the last day, to which an experiment goes back.

@@ -1,4 +1,4 @@
-# Prometheus rules. Each description says what to do; docs/operations.md has every reason with its fix.
+# Prometheus rules. Each description says what to do; docs/troubleshooting.md has every reason with its fix.
 groups:
   - name: tierscale
     rules:

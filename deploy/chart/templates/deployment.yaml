@@ -6,7 +6,7 @@
 {{- with (.Values.serviceAccount).annotations }}
 {{- $_ := set $annotations "checksum/service-account" (toYaml . | sha256sum) }}
 {{- end }}
-{{- /* Azure's webhook passes over a pod that lacks this label. */}}
+{{- /* Azure's webhook ignores a pod that lacks this label. */}}
 {{- $labels := merge (include "tierscale.labels" . | fromYaml) .Values.podLabels }}
 {{- if hasKey ((.Values.serviceAccount).annotations | default dict) "azure.workload.identity/client-id" }}
 {{- $labels = merge $labels (dict "azure.workload.identity/use" "true") }}

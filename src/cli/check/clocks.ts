@@ -15,6 +15,6 @@ export function checkClocks(apiServer: Seconds | undefined, prometheus: Seconds 
     },
   );
   if (differences.length === 0) return [];
-  const cure = "set up time synchronisation (NTP); until then, tierscale allows for it and keeps the API server's time";
-  return [{ level: 'warning', subject: 'clocks', message: differences.join(', and '), cure }];
+  const fix = "set up time synchronisation (NTP); until then, tierscale allows for it and keeps the API server's time";
+  return [{ level: 'warning', subject: 'clocks', message: differences.join(', and '), fix }];
 }

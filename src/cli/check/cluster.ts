@@ -6,14 +6,14 @@ import { hasStatus, messageOf } from '../../kube/errors.js';
 import type { Access, Inspector } from '../../kube/inspector.js';
 import { ALLOCATIONS, AUTOSCALERS, EVENTS } from '../../kube/paths.js';
 import { targetFault } from '../../kube/workload.js';
-import type { Finding } from './finding.js';
+import { OTHER_AUTOSCALERS, type Finding } from './finding.js';
 
 export interface Account {
   namespace: string;
   name: string;
 }
 
-const TARGET_CURES: Record<NonNullable<Target['fault']>['reason'], string | undefined> = {
+const TARGET_FIXES: Record<NonNullable<Target['fault']>['reason'], string | undefined> = {
   TargetNotFound: 'if it is in another namespace, pass --namespace',
   TargetForbidden: 'grant get on its scale subresource, or use a kubeconfig that has it',
   TargetNotScalable: "correct targetRef's kind and apiVersion, or install the kind's CRD",
@@ -38,9 +38,9 @@ export async function checkCluster(
   try {
     installed = await inspector.hasCrd();
   } catch (error) {
-    const cure = "check the kubeconfig's server and credentials, or pass --kubeconfig";
+    const fix = "check the kubeconfig's server and credentials, or pass --kubeconfig";
     return {
-      findings: [{ level: 'failure', subject: 'the API server', message: messageOf(error), cure }],
+      findings: [{ level: 'failure', subject: 'the API server', message: messageOf(error), fix }],
       targets: spec.tiers.map((tier) => targetOf(spec, tier, targetFault(tier.targetRef, error), status)),
     };
   }
@@ -49,29 +49,29 @@ export async function checkCluster(
   );
   const crd: Finding = installed
     ? { level: 'ok', subject: 'the CRD', message: 'is installed' }
-    : { level: 'warning', subject: 'the CRD', message: 'is not installed yet', cure: 'kubectl apply -k deploy' };
+    : { level: 'warning', subject: 'the CRD', message: 'is not installed yet', fix: 'kubectl apply -k deploy' };
   const findings = [
     crd,
     ...targets.map(targetFinding),
     ...(await attempt('permissions', permissionFindings(inspector, resource, targets, account))),
-    ...(await attempt('rivals', rivalFindings(inspector, resource))),
+    ...(await attempt(OTHER_AUTOSCALERS, autoscalerFindings(inspector, resource))),
   ];
   return { findings, targets };
 }
 
 function attempt(subject: string, findings: Promise<Finding[]>): Promise<Finding[]> {
   return findings.catch((error: unknown) => {
-    const cure = hasStatus(error, 403) ? 'use a kubeconfig that may do this' : 'try again';
-    return [{ level: 'failure', subject, message: `cannot be checked: ${messageOf(error)}`, cure }];
+    const fix = hasStatus(error, 403) ? 'use a kubeconfig that may do this' : 'try again';
+    return [{ level: 'failure', subject, message: `cannot be checked: ${messageOf(error)}`, fix }];
   });
 }
 
 function targetFinding({ tier, workload, fault }: Target): Finding {
   const subject = `tier ${tier.name}`;
-  if (fault) return { level: 'failure', subject, message: fault.message, cure: TARGET_CURES[fault.reason] };
+  if (fault) return { level: 'failure', subject, message: fault.message, fix: TARGET_FIXES[fault.reason] };
   const message = `${targetName(tier.targetRef)} has replicas: ${workload!.replicas}`;
   if (workload!.replicas > 0) return { level: 'ok', subject, message };
-  return { level: 'warning', subject, message, cure: 'scale it to 1: tierscale leaves a workload at zero alone' };
+  return { level: 'warning', subject, message, fix: 'scale it to 1: tierscale leaves a workload at zero alone' };
 }
 
 async function permissionFindings(
@@ -95,20 +95,20 @@ async function permissionFindings(
       level: spec.mode === 'Recommend' && verb === 'patch' && subresource === 'scale' ? 'warning' : 'failure',
       subject: 'permissions',
       message: `${who} may not ${verb} ${[type.plural, name, subresource].filter(Boolean).join('/')}`,
-      cure: `grant that in namespace ${inspector.namespace} (in the chart: namespaces, rbac.extraTargets)${hint}`,
+      fix: `grant that in namespace ${inspector.namespace} (in the chart: namespaces, rbac.extraTargets)${hint}`,
     }));
   if (denied.length > 0 || needed.length === 0) return denied;
   return [{ level: 'ok', subject: 'permissions', message: `${who} may scale the workloads${hint}` }];
 }
 
-async function rivalFindings(inspector: Inspector, { metadata, spec }: TierAllocation): Promise<Finding[]> {
+async function autoscalerFindings(inspector: Inspector, { metadata, spec }: TierAllocation): Promise<Finding[]> {
   const refs = spec.tiers.map((tier) => tier.targetRef);
-  const findings = (await inspector.rivals(metadata.name, refs)).flatMap((rivals, index) =>
-    rivals.map((rival): Finding => ({
+  const findings = (await inspector.rivals(metadata.name, refs)).flatMap((others, index) =>
+    others.map((other): Finding => ({
       level: spec.mode === 'Auto' ? 'failure' : 'warning',
-      subject: 'rivals',
-      message: `${targetName(refs[index]!)} is scaled by ${rival}`,
-      cure:
+      subject: OTHER_AUTOSCALERS,
+      message: `${targetName(refs[index]!)} is scaled by ${other}`,
+      fix:
         spec.mode === 'Auto'
           ? 'remove it, or use mode: Recommend beside it'
           : 'remove it when you change to mode: Auto',
@@ -116,5 +116,5 @@ async function rivalFindings(inspector: Inspector, { metadata, spec }: TierAlloc
   );
   return findings.length > 0
     ? findings
-    : [{ level: 'ok', subject: 'rivals', message: 'no other autoscaler has these workloads' }];
+    : [{ level: 'ok', subject: OTHER_AUTOSCALERS, message: 'no other autoscaler has these workloads' }];
 }

@@ -19,7 +19,7 @@ const MATTERS = { warning: 0.1, failure: 0.15 };
 /** The busiest fifth of the past is compared by itself, if there is enough of it. */
 const BUSY = { share: 0.8, points: 3, overUsual: 1.1 };
 
-const IDLE_CURE = 'the demand may be mostly idle CPU; lower it, or let the operator learn it as the load varies';
+const IDLE_FIX = 'the demand may be mostly idle CPU; lower it, or let the operator learn it as the load varies';
 
 type Level = Finding['level'];
 
@@ -79,7 +79,7 @@ export function checkModel(typed: Model, past: Trace): Finding[] {
     .map(({ name }) => `tier ${name}'s serviceDemand`)
     .filter((subject) => !demands.findings.some((finding) => finding.subject === subject));
   const excused = findings.filter(({ subject }) => idle.includes(subject));
-  for (const finding of excused) Object.assign(finding, { level: 'warning', cure: IDLE_CURE });
+  for (const finding of excused) Object.assign(finding, { level: 'warning', fix: IDLE_FIX });
   if (excused.length > 0 && overall.level === 'failure' && overall.modelled > overall.observed)
     overall.level = 'warning';
 
@@ -89,11 +89,11 @@ export function checkModel(typed: Model, past: Trace): Finding[] {
   const message = `${compared}, ${worst === overall ? 'over' : 'at the peaks of'} the last ${formatDuration(past.length)}`;
   const explained = findings.some(({ level }) => level === 'failure');
   if (worst.level === 'ok') return explained ? findings : [...findings, { level: 'ok', subject: 'the model', message }];
-  const cure =
+  const fix =
     explained || findings.length > 0
       ? 'correct the fields above'
-      : generalCure(worst.observed > worst.modelled, worst === atPeak);
-  return [...findings, { level: worst.level, subject: 'the model', message, cure }];
+      : generalFix(worst.observed > worst.modelled, worst === atPeak);
+  return [...findings, { level: worst.level, subject: 'the model', message, fix }];
 }
 
 /** A tier with no rate of its own gets its visits' share of the entry point's. */
@@ -125,7 +125,7 @@ function checkDemands(typed: Model, trace: Trace, request: Seconds): { model: Mo
         level: !maybeIdle && levelOf(given, measured, share, FACTOR.demand) === 'failure' ? 'failure' : 'warning',
         subject: `tier ${name}'s serviceDemand`,
         message: `is ${formatDuration(given)}, but CPU usage shows ${formatDuration(measured)}${idleCores === undefined ? ', idle CPU included' : ''}`,
-        cure: 'correct it, or leave it out: the operator learns it, but starts from this value',
+        fix: 'correct it, or leave it out: the operator learns it, but starts from this value',
       });
     }
     return maybeIdle && given > 0 ? tier : { ...tier, serviceDemand: measured };
@@ -160,7 +160,7 @@ function checkVisits(start: Model, replay: Replay, request: Seconds): { model: M
           : 'warning',
       subject: graph ? `tier ${callerNames}'s calls` : `tier ${name}'s visits`,
       message: `${name} gets ${figure(seen[index]!)} calls for each user request, but the manifest has ${figure(expected)}`,
-      cure: `${graph ? `multiply the times of the calls to ${name} by ${figure(factor)}` : `set visits: ${figure(seen[index]!)}`}${own ? '' : ', unless the others come from outside this application'}`,
+      fix: `${graph ? `multiply the times of the calls to ${name} by ${figure(factor)}` : `set visits: ${figure(seen[index]!)}`}${own ? '' : ', unless the others come from outside this application'}`,
     });
     if (own) model = withMoreCalls(model, index, factor);
   }
@@ -230,7 +230,7 @@ function checkTiers(model: Model, usual: Replay, busy: Replay | undefined, reque
         level,
         subject: `tier ${model.tiers[tier]!.name}'s ${field}`,
         message: differs(one, when),
-        cure: TOO_SLOW[field],
+        fix: TOO_SLOW[field],
       };
     };
 
@@ -259,7 +259,7 @@ function checkTiers(model: Model, usual: Replay, busy: Replay | undefined, reque
         level: peakLevel,
         subject: `tier ${model.tiers[pooled ?? index]!.name}'s concurrency`,
         message: differs(peak, 'at the peaks, '),
-        cure: size
+        fix: size
           ? `set concurrency: ${size}, which fits how the time rises with the load`
           : 'calls queue for something that the model lacks: give the workers of one pod as concurrency, or lower cores to what a pod can really use',
       });
@@ -268,14 +268,14 @@ function checkTiers(model: Model, usual: Replay, busy: Replay | undefined, reque
       const unlisted = calls.some((call) => call.async || call.parallel)
         ? ', or correct its calls if it waits for more of them in turn'
         : '';
-      const cure = `set waitTime: ${formatDuration(waitTime + gap.missing)} if that time is spent off the CPU, as in a database${unlisted}`;
-      findings.push({ level, subject: `tier ${name}'s waitTime`, message: differs(gap, ''), cure });
+      const fix = `set waitTime: ${formatDuration(waitTime + gap.missing)} if that time is spent off the CPU, as in a database${unlisted}`;
+      findings.push({ level, subject: `tier ${name}'s waitTime`, message: differs(gap, ''), fix });
     }
     return findings;
   });
 }
 
-function generalCure(tooFast: boolean, atPeak: boolean): string {
+function generalFix(tooFast: boolean, atPeak: boolean): string {
   if (!tooFast)
     return 'look for a serviceDemand, waitTime or visits that is too high, or cores or concurrency that is too low';
   return atPeak

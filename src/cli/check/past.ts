@@ -54,7 +54,7 @@ export async function checkPast(
         level: 'warning',
         subject: 'the model',
         message: `cannot be compared with the past: ${error.message}`,
-        cure: 'try a shorter --since',
+        fix: 'try a shorter --since',
       },
     ];
   }

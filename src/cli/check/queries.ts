@@ -5,7 +5,7 @@ import type { FaultReason } from '../../prometheus/reading.js';
 import { amount } from '../../text/format.js';
 import type { Finding } from './finding.js';
 
-const CURES: Record<FaultReason, string> = {
+const FIXES: Record<FaultReason, string> = {
   NoData: "try the query in Prometheus's web page; a rate also needs two samples within its window",
   NotANumber: 'send some traffic, or remove the division',
   InfiniteValue: 'remove the division by zero',
@@ -13,7 +13,7 @@ const CURES: Record<FaultReason, string> = {
   NotARatio: 'give a share from 0 to 1, not a count or a percentage',
   MultipleSeries: 'add matchers that select one application, and sum the rest',
   WrongResultType: 'write a query that gives one number',
-  PartialData: 'mend what the server warns of: tierscale does not trust a part of the data',
+  PartialData: 'fix what the server warns of: tierscale does not use partial data',
   StaleData: 'fix the scrape or the remote write; for the freshness query, you may raise its maxAge',
   MixedCounters: 'for Python, set PROMETHEUS_MULTIPROC_DIR; for a Node cluster, serve an AggregatorRegistry',
   QueryRejected: 'correct the PromQL',
@@ -28,8 +28,11 @@ const CURES: Record<FaultReason, string> = {
   SourceNotAllowed: "correct spec.source, or add this namespace to the source's list",
 };
 
-const PRESET_CURE =
+const PRESET_FIX =
   "; if the series have other labels, set the tier's metricsName, or its metrics.metric, metrics.label or metrics.matchLabels";
+
+/** By the field that a subject ends with. */
+const UNITS: Record<string, string> = { arrivalRate: 'req/s', cpuUsage: 'cores', observedResponseTime: 'seconds' };
 
 export function checkQueries({ metrics }: Spec, { answers }: Measurement): Finding[] {
   return answers.flatMap(({ subject, query, reading, note, caveat }, index): Finding | Finding[] => {
@@ -38,6 +41,7 @@ export function checkQueries({ metrics }: Spec, { answers }: Measurement): Findi
         level: 'ok',
         subject,
         message: amount(Number(reading.value.toPrecision(4))),
+        unit: UNITS[subject.split(' ').at(-1)!],
         note,
         query,
       };
@@ -45,7 +49,7 @@ export function checkQueries({ metrics }: Spec, { answers }: Measurement): Findi
       if (said) return { ...read, note: undefined };
       return caveat ? [read, { level: 'warning', subject: `${subject}'s precision`, message: caveat }] : read;
     }
-    const cure = CURES[reading.reason] + (metrics && reading.reason === 'NoData' ? PRESET_CURE : '');
-    return { level: 'failure', subject, message: `${reading.reason}: ${reading.message}`, query, cure };
+    const fix = FIXES[reading.reason] + (metrics && reading.reason === 'NoData' ? PRESET_FIX : '');
+    return { level: 'failure', subject, message: `${reading.reason}: ${reading.message}`, query, fix };
   });
 }

@@ -14,7 +14,7 @@ import type { SourceOptions } from '../source-options.js';
 import { openSource } from '../sources.js';
 import { checkClocks } from './clocks.js';
 import { checkCluster, type Account } from './cluster.js';
-import type { Finding } from './finding.js';
+import { findingJson, type Finding } from './finding.js';
 import { checkPast } from './past.js';
 import { checkQueries } from './queries.js';
 import { checkObserved, checkSla } from './sla.js';
@@ -52,7 +52,7 @@ export async function runCheck(options: CheckOptions): Promise<number> {
 
   const failures = findings.filter(({ level }) => level === 'failure');
   if (options.output === 'json') {
-    console.log(json({ ok: failures.length === 0, namespace, findings }));
+    console.log(json({ ok: failures.length === 0, namespace, findings: findings.map(findingJson) }));
   } else {
     const verdict =
       failures.length === 0 ? 'Nothing failed.' : `${failures.length} of ${findings.length} checks failed.`;
@@ -63,11 +63,11 @@ export async function runCheck(options: CheckOptions): Promise<number> {
   return failures.every((failure) => sla.includes(failure)) ? EXIT.infeasible : EXIT.failed;
 }
 
-function linesOf({ level, subject, message, query, note, cure }: Finding): (string | false | undefined)[] {
+function linesOf({ level, subject, message, unit, query, note, fix }: Finding): (string | false | undefined)[] {
   const [colour, mark] = MARKS[level];
   return [
-    `${paint(colour, mark)}  ${subject}: ${printable(message)}${note ? ` (${printable(note)})` : ''}`,
+    `${paint(colour, mark)}  ${subject}: ${printable(message)}${unit ? ` ${unit}` : ''}${note ? ` (${printable(note)})` : ''}`,
     level !== 'ok' && query && `      query: ${printable(query)}`,
-    cure && `      cure: ${cure}`,
+    fix && `      fix: ${fix}`,
   ];
 }

@@ -12,10 +12,10 @@ import type { Finding } from './finding.js';
 /** A time of more than this many SLAs is no passing miss. */
 const FAR_ABOVE = 1.5;
 
-const CURES: Record<string, string> = {
+const FIXES: Record<string, string> = {
   CapacityLimited: 'raise maxReplicas, or loosen the SLA',
   SLAUnreachable: 'loosen the SLA, give the pods more cores, or make the tiers faster',
-  NoData: 'mend the queries above',
+  NoData: 'fix the queries above',
   DemandUnknown: 'send some traffic, or give serviceDemand as a starting value',
 };
 
@@ -43,7 +43,7 @@ export function checkSla(spec: Spec, observation: Observation): Finding[] {
   const { status, reason, message } = decision.feasibility;
   if (status !== 'True') {
     const level = status === 'False' ? 'failure' : 'warning';
-    return [{ level, subject: 'the SLA', message: `${reason}: ${message}`, cure: CURES[reason] }];
+    return [{ level, subject: 'the SLA', message: `${reason}: ${message}`, fix: FIXES[reason] }];
   }
   const counts = spec.tiers.map(({ name }, index) => `${name} ${decision.tiers[index]!.desiredReplicas}`).join(', ');
   const rate = amount(Number(decision.arrivalRate?.toPrecision(4) ?? 0));
@@ -63,7 +63,7 @@ export function checkObserved({ sla }: Spec, { responseTime, tiers, answers }: M
       level: surely > FAR_ABOVE * sla.responseTime ? 'failure' : 'warning',
       subject: 'the response time',
       message: `is ${formatDuration(responseTime)} now, above the SLA of ${formatDuration(sla.responseTime)}`,
-      cure: 'find the tier whose time is high and give it replicas, or loosen the SLA; nothing is scaled down while it is missed',
+      fix: 'find the tier whose time is high and give it replicas, or loosen the SLA; nothing is scaled down while it is missed',
     },
   ];
 }

@@ -6,9 +6,9 @@ import { namespaceArgument, sinceOption, withSourceOptions } from '../source-opt
 
 export function registerCheck(program: Command): void {
   const command = withManifestOptions(program.command('check'))
-    .summary('try a manifest against the cluster and Prometheus')
+    .summary('check a manifest against the cluster and Prometheus')
     .description(
-      "Try a manifest's targets, permissions, rivals, queries and SLA, compare its model with the last hours, and say how to mend each fault. Nothing is changed.",
+      "Check a manifest's workloads, permissions, queries and SLA, look for other autoscalers, compare the model with the last hours, and say how to fix each problem. Nothing is changed.",
     )
     .addOption(kubeconfigOption())
     .addOption(contextOption())

@@ -8,7 +8,7 @@ export function registerExplain(program: Command): void {
     .command('explain')
     .summary('say why each tier has the replicas that it has')
     .description(
-      "Say how the SLA stands and, for each tier, its load, what the model wants, what holds it, why, and until when. It reads the resource's status, and changes nothing.",
+      "Show whether the SLA is met. For each tier, show its load, the replicas that the model wants, and any rule that overrides the model. It reads the resource's status, and changes nothing.",
     )
     .argument('[name]', 'the TierAllocation')
     .option('-f, --filename <file>', 'read the resource from a file, or - for standard input, and not from the cluster')

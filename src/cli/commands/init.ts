@@ -21,7 +21,7 @@ export function registerInit(program: Command): void {
     .option('--name <name>', "the TierAllocation's name (default: the first workload's)")
     .option(
       '--sla <duration>',
-      'the response time to hold (default: one that the recent past has met)',
+      'the response time to stay within (default: one that the recent past has met)',
       durationArgument,
     )
     .option('--only', 'take just the one workload, and look for no other tiers')
@@ -32,7 +32,7 @@ export function registerInit(program: Command): void {
         PRESETS,
       ),
     )
-    .option('--window <duration>', 'of rate() (default: 1m, or what the samples need)', durationArgument)
+    .option('--window <duration>', 'the window of rate() (default: 1m, or what the samples need)', durationArgument)
     .option('--source <name>', 'which of the sources in --config to ask', 'default');
   withSourceOptions(command)
     .addHelpText(

@@ -5,7 +5,9 @@ import type { PlanOptions } from '../plan/run.js';
 export function registerPlan(program: Command): void {
   withManifestOptions(program.command('plan'))
     .summary('print the cheapest replicas for a rate')
-    .description('Print the cheapest replicas that meet the SLA at exactly one rate, with no cluster and no headroom.')
+    .description(
+      'Print the cheapest replicas that meet the SLA at exactly one rate, with no headroom (spare capacity). It needs no cluster.',
+    )
     .option('--rate <n>', "user requests a second; a tier's rate is visits × this", rateArgument)
     .option('--sweep <range>', 'plan for many values: rate=FROM..TO[:STEP], sla=FROM..TO[:STEP], or a list with commas')
     .option('--verify', 'also run the answer through a request-by-request simulation, and print both times')

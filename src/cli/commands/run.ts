@@ -16,7 +16,7 @@ export function registerRun(program: Command): void {
     .option('-n, --namespace <name>', 'watch only this namespace; may be repeated (default: all)', namespacesArgument)
     .option('-l, --selector <labels>', 'reconcile only the TierAllocations that match, such as shard=a')
     .addOption(
-      new Option('--metrics-address <host:port>', 'where to serve')
+      new Option('--metrics-address <host:port>', 'where to serve /metrics, /healthz and /readyz')
         .argParser(addressArgument)
         .default(addressArgument(DEFAULT_ADDRESS), DEFAULT_ADDRESS),
     )
@@ -27,7 +27,7 @@ export function registerRun(program: Command): void {
       }),
     )
     .addOption(
-      new Option('--log-level <level>', 'the least that is logged')
+      new Option('--log-level <level>', 'the lowest level to log')
         .choices(['debug', 'info', 'warn', 'error'])
         .default('info'),
     );

@@ -30,7 +30,7 @@ export function registerSimulate(program: Command): void {
     )
     .option('--report <file>', 'also write charts, as one HTML page that needs no network')
     .addOption(outputOption())
-    .optionsGroup('For an export that leaves them open:')
+    .optionsGroup('For an export that can be read in more than one way:')
     .option('--time-column <column>', 'the title of the times, or their position from 1')
     .option('--rate-column <column>', 'the title of the rates, or their position from 1')
     .option('--series <name>', 'read only the series with this name, or with this value of a label')

@@ -84,7 +84,7 @@ function tierExplanation({ heldBecause, heldUntil, memory: _memory, ...tier }: T
   const free =
     tier.desiredReplicas === undefined
       ? 'there is no decision for it'
-      : 'it has what the load needs, with headroom, and nothing holds it';
+      : 'this is what the model wants for the load, with headroom';
   return {
     ...tier,
     serviceDemand: parseDuration(tier.serviceDemand ?? ''),

@@ -13,6 +13,10 @@ const MODES: Record<Explanation['mode'], string> = {
   Paused: 'paused, so tierscale changes nothing',
 };
 
+/** With these, nothing is scaled even in Auto mode. */
+const BLOCKING_REASONS = new Set(['RivalAutoscaler', 'RivalsUnknown']);
+const BLOCKED = 'mode Auto, but tierscale changes nothing until the problem below is fixed';
+
 /** A running operator writes the status more often than this. */
 const STALE_AFTER: Seconds = 25 * 60;
 
@@ -20,10 +24,10 @@ const STALE_AFTER: Seconds = 25 * 60;
 const ENDS: Record<string, string> = {
   Incident: 'the application is healthy again',
   ResponseTimeHigh: 'more replicas have been tried, or the application is healthy again',
-  ProvenLoad: 'the application has shown that it can bear more',
-  PlausibleGrowth: 'the rate falls back, or CPU usage or the response time bears it out',
+  ProvenLoad: 'the tier has stayed healthy at a higher load for each replica',
+  PlausibleGrowth: 'the rate falls back, or CPU usage or the response time confirms it',
   ScaleDownDelay: 'the load has stayed lower for all of scaleDownDelay',
-  SavingTooSmall: 'the saving grows, or has added up',
+  SavingTooSmall: 'the saving is larger, or has lasted longer',
   WaitingForOtherTier: 'those pods are ready',
   MetricsUnavailable: 'the queries answer again',
   TargetUnavailable: 'the workloads can be read again',
@@ -48,7 +52,8 @@ const COLUMNS: Column<TierExplanation>[] = [
 export function describeExplanation(explanation: Explanation, now: Seconds): string {
   const { name, namespace, mode, asOf, upToDate, incident, dueSurge, problems, tiers, lastScaleTime } = explanation;
   const age = now - (parseInstant(asOf) ?? now);
-  const title = `${paint('bold', printable(name))}${namespace ? `, in namespace ${printable(namespace)}` : ''}: ${MODES[mode]}.`;
+  const isBlocked = mode === 'Auto' && problems.some(({ reason }) => BLOCKING_REASONS.has(reason));
+  const title = `${paint('bold', printable(name))}${namespace ? `, in namespace ${printable(namespace)}` : ''}: ${isBlocked ? BLOCKED : MODES[mode]}.`;
   return paragraphs(
     [
       title,
@@ -91,7 +96,10 @@ function slaLine({
   if (slaMet === undefined || observed === undefined)
     return `The SLA is ${goal}, and no response time is observed.${model}`;
   const verdict = slaMet ? paint('green', 'The SLA is met') : paint('red', 'The SLA is MISSED');
-  const record = attainment === undefined ? '' : ` It was met in ${percent(attainment, 1)} of the last day's minutes.`;
+  const record =
+    attainment === undefined
+      ? ''
+      : `\nIt was met in ${percent(attainment, 1)} of the minutes observed in the last day.`;
   return `${verdict}: requests take ${formatDuration(observed)}, against ${goal}.${model}${record}`;
 }
 

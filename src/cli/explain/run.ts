@@ -17,11 +17,11 @@ export async function runExplain(name: string | undefined, options: ExplainOptio
   const subject =
     options.filename === undefined ? await fromCluster(name, options) : await fromFile(options.filename, name);
   if (!subject.status.conditions?.length) {
-    const cure = options.filename
+    const fix = options.filename
       ? 'save it with kubectl get ta NAME -o yaml'
-      : 'check that the operator runs, and watches this namespace';
+      : 'if it is more than a few seconds old, check that the operator runs, and watches this namespace';
     throw new CommandError(
-      `${quoted(subject.name)} has no status, so no operator has decided on it: ${cure}`,
+      `${quoted(subject.name)} has no status, so no operator has decided on it: ${fix}`,
       EXIT.failed,
     );
   }

@@ -51,7 +51,7 @@ export function draft(proposal: Proposal, past: Past, wishes: Wishes): { text: s
   const bounds = requests!.timers[0]?.bounds;
   const lines = [
     `# Written by tierscale init from the last ${formatDuration(past.length)} (${points} ${points === 1 ? 'reading' : 'readings'}), at ${range(trace.rate)} requests a second.`,
-    '# Demands, waits and pools are starting values: the operator goes on learning them.',
+    '# serviceDemand, waitTime and concurrency are starting values: the operator goes on learning them.',
     ...leftOutLines(proposal),
     `apiVersion: ${API_VERSION}`,
     `kind: ${KIND}`,
@@ -110,7 +110,7 @@ function identityLines(proposed: ProposedTier, { tier: entry }: ProposedTier): L
   const found = {
     entry: undefined,
     named: undefined,
-    callers: "found in its callers' series",
+    callers: 'found in the metrics that name its callers',
     rate: `its calls rise and fall with ${entry.name}'s`,
     ratio: `guessed: its calls are in a steady ratio to ${entry.name}'s, which may be chance. Remove it if it is unrelated`,
   }[proposed.reason];
@@ -162,7 +162,7 @@ function poolOrigin({ pool, tier: { trace, workload } }: ProposedTier): string {
 function noPool({ tier: { trace } }: ProposedTier): string {
   const most = Number(quantile(inFlightOf(trace), 1).toPrecision(2));
   return couldShowPool(trace)
-    ? `no limit showed, with up to ${most} calls in flight for each pod`
+    ? `no limit was seen, with up to ${most} calls in flight for each pod`
     : `not known, from so little change in the load; each pod had up to ${most} calls in flight`;
 }
 
@@ -190,7 +190,7 @@ function sizeLines(
     priced && `      cost: ${requestedCores} # in requested cores; any unit that the tiers share will do`,
     ...(bounds
       ? [
-          `      minReplicas: ${bounds.minReplicas} # from ${bounds.from}, which must go before mode Auto`,
+          `      minReplicas: ${bounds.minReplicas} # from ${bounds.from}, which you must delete for mode Auto`,
           `      maxReplicas: ${bounds.maxReplicas}`,
         ]
       : [

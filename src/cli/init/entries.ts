@@ -27,14 +27,14 @@ export function applicationsIn({ past, tiers }: Survey): Member[][] {
   for (const tier of unsure) {
     if (placed(tier)) continue;
     const group = from(tier);
-    const rivals = unsure
+    const candidates = unsure
       .filter((one) => !placed(one) && group.some((member) => member.tier === one))
       .slice(0, CONTENDERS);
     const surpriseOf = (entry: Surveyed): number =>
       inferGraph(group.toSorted((one, other) => Number(other.tier === entry) - Number(one.tier === entry)).map(nodeOf))
         .surprise;
-    const surprises = rivals.map(surpriseOf);
-    const members = from(rivals[surprises.indexOf(Math.min(...surprises))] ?? tier);
+    const surprises = candidates.map(surpriseOf);
+    const members = from(candidates[surprises.indexOf(Math.min(...surprises))] ?? tier);
     applications.push(members);
     if (!placed(tier)) applications.push(group);
   }

@@ -16,7 +16,7 @@ export interface Member {
   callers: Tally | undefined;
 }
 
-/** A caller with a smaller share is a stray. */
+/** A caller with a smaller share is ignored. */
 const LEAST_SHARE = 0.005;
 
 /** Client metrics name a tier's callers only if they cover this much of its calls. */

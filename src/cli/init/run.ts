@@ -126,9 +126,9 @@ function noRequests({ ref, subject, requests }: Metered, { preset, since = DEFAU
     const query = new RequestQueries(found || usualRequests({ ...subject, preset: one }), subject.window).callRate();
     return `\n  ${one}: ${found ? 0 : 'no data'} from ${printable(query)}`;
   });
-  const cure = 'Send it some traffic, or write the queries by hand as in examples/shop.yaml';
+  const fix = 'Send it some traffic, or write the queries by hand as in examples/shop.yaml';
   return new CommandError(
-    `Prometheus shows no requests to ${ref.name} in the last ${formatDuration(since)}. ${cure}.${tried.join('')}`,
+    `Prometheus shows no requests to ${ref.name} in the last ${formatDuration(since)}. ${fix}.${tried.join('')}`,
     EXIT.failed,
   );
 }
@@ -146,9 +146,9 @@ async function entryPoints(inspector: Inspector, surveyor: Surveyor): Promise<st
     const survey = await surveyor.survey([first, ...metered.filter((one) => one !== first)]);
     if (survey) return listEntries(survey, namespace);
   }
-  const cure = 'Send some traffic, or name a workload to see the queries that were tried';
+  const fix = 'Send some traffic, or name a workload to see the queries that were tried';
   throw new CommandError(
-    `Prometheus shows no requests to any workload in namespace ${namespace}. ${cure}.`,
+    `Prometheus shows no requests to any workload in namespace ${namespace}. ${fix}.`,
     EXIT.failed,
   );
 }

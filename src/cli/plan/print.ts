@@ -64,7 +64,7 @@ function callColumns(isGraph: boolean): Column<TierPlan>[] {
     {
       title: 'limited by',
       align: 'left',
-      cell: (tier) => (tier.limitedBy === 'CPU' ? 'CPU' : `slots (CPU at ${percent(tier.cpuUtilization)})`),
+      cell: (tier) => (tier.limitedBy === 'CPU' ? 'CPU' : `workers (CPU at ${percent(tier.cpuUtilization)})`),
     },
   ];
 }
@@ -109,7 +109,7 @@ export function describeSweep(
     [`${paint('bold', printable(name))} ${held}, with no headroom`],
     [table(columns, plans)],
     [
-      'The gap is proven: no allocation that meets the SLA is cheaper by more.',
+      'GAP is the most that any other replica counts could save while they meet the SLA.',
       over === 'rate' && maxRate !== undefined && `Capacity: ${capacity(maxRate)}.`,
       plans.findLast((plan) => plan.reason === 'SLAUnreachable')?.message,
       ...notes,

@@ -90,7 +90,8 @@ function working({ allocation, rivalries }: Findings): Problem {
 function rivalProblems({ allocation, rivalries }: Findings): Problem[] {
   if (allocation.spec.mode === 'Recommend' || allocation.paused) return [];
   if (!rivalries) {
-    const message = 'HorizontalPodAutoscalers or TierAllocations cannot be listed, so a rival cannot be ruled out';
+    const message =
+      'HorizontalPodAutoscalers or TierAllocations cannot be listed, so another autoscaler cannot be ruled out';
     return [{ reason: 'RivalsUnknown', message }];
   }
   if (rivalries.length === 0) return [];

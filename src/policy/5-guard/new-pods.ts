@@ -1,6 +1,6 @@
 import type { Bound, Situation } from './guard.js';
 
-const why = (): string => 'its newest pods were added within scaleDownDelay';
+const why = (): string => 'its desired count rose within scaleDownDelay';
 
 /** A rising rate can move the optimum from one tier to another and back. Pods that were just added stay. */
 export function newPods({ spec, standings, now }: Situation, index: number): Bound | undefined {

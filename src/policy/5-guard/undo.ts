@@ -11,6 +11,6 @@ export function undo({ judgement, estimate, forecast, standings }: Situation, in
   const kept = Math.min(standings[index]!.current, countFor(lately));
   const restored = judgement.incident ? healthyCount(judgement.health.tiers[index]!) : 0;
   const why = (): string =>
-    `users suffered when it was taken beyond ${figure(limit.load)} calls a second for each replica, so it stays below that`;
+    `the SLA was missed or errors rose above ${figure(limit.load)} calls a second for each replica, so it stays below that`;
   return { heldBy: 'Undo', floor: Math.max(countFor(needed), kept, restored), why, until: limit.until };
 }

@@ -27,7 +27,7 @@ export function whyChanged(outcome: Outcome, guard: Bound | undefined, index: nu
   };
   if (count < replicas) return effectAt(allocation.level);
   if (!sizer.meets('measured', before)) return effectAt('measured');
-  if (sizer.meets('needed', before)) return `it lets other tiers shrink by more: ${effectAt('planned')}`;
+  if (sizer.meets('needed', before)) return `this lets other tiers scale down and save more: ${effectAt('planned')}`;
   const surge =
     forecast.tiers[index]!.surge > 0 ? `a surge is due, as at this time of every ${forecast.surgeEvery}: ` : '';
   return surge + effectAt('needed');

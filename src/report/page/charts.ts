@@ -177,8 +177,8 @@ function namePoints(chart: Plot): void {
 
 function drawTradeOff(): void {
   const policies = data.policies.toSorted((a, b) => a.cost - b.cost);
-  const [cheapest, dearest] = [policies[0]!.cost, policies.at(-1)!.cost];
-  const margin = Math.max(dearest - cheapest, dearest * 0.1);
+  const [cheapest, costliest] = [policies[0]!.cost, policies.at(-1)!.cost];
+  const margin = Math.max(costliest - cheapest, costliest * 0.1);
   const levels = [0, 0.9, 0.99, 0.999, 0.9999].filter((level) => nines(level) < nines(1) - 0.3).concat(1);
   const series = policies.map(({ name }): Plot.Series => {
     const fill = colour(name === 'tierscale' ? 'accent' : 'muted');
@@ -189,7 +189,7 @@ function drawTradeOff(): void {
     legend: { show: false },
     cursor: { show: false },
     scales: {
-      x: { time: false, range: [Math.max(0, cheapest - 0.1 * margin), dearest + 0.25 * margin] },
+      x: { time: false, range: [Math.max(0, cheapest - 0.1 * margin), costliest + 0.25 * margin] },
       y: { range: [-0.15, nines(1) + 0.2] },
     },
     axes: [

@@ -54,7 +54,7 @@ export class MetricsServer {
     this.#readyBefore = this.#ready;
     this.#ready = readyReplicas;
 
-    // The work of n random calls with exponential demands strays by √(2/n), until a backlog evens it out.
+    // The work of n random calls with exponential demands varies by √(2/n), until a backlog evens it out.
     const deviation = Math.min(Math.sqrt((2 * used * serviceDemand) / (pods * RESOLUTION)), (burstCores - used) / 2);
     const measured = Math.min(Math.max(used + deviation * NORMALS[this.#draw++ % DRAWS]!, 0), burstCores);
     return { pods, utilization: (measured + idleCores) / cores };
