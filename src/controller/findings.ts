@@ -11,7 +11,7 @@ export interface Findings {
   measurement: Measurement;
   targets: Target[];
   /** Who else scales which workload, in words; undefined if that cannot be known. */
-  rivalries: string[] | undefined;
+  conflicts: string[] | undefined;
   ailments: Ailment[];
   decision: Decision;
   action: Action;

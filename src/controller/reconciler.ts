@@ -61,8 +61,8 @@ export class Reconciler {
     );
     if (!sameIntent(allocation, cluster.allocation(allocation.key))) return undefined;
 
-    const rivalries = this.#rivalries(allocation);
-    const applied = spec.mode === 'Auto' && !allocation.paused && rivalries?.length === 0;
+    const conflicts = this.#conflicts(allocation);
+    const applied = spec.mode === 'Auto' && !allocation.paused && conflicts?.length === 0;
     const decision = await this.#decide(spec, observationOf(measurement, targets, applied), now);
 
     const changes = applied ? changesOf(targets, decision) : [];
@@ -70,7 +70,7 @@ export class Reconciler {
     const action = await act(cluster, allocation, changes, stillHolds);
     if (!action) return undefined;
     const ailments = this.#watchTargets(targets, applied ? action : undefined, spec.scaling.podStartupTime, now);
-    return { allocation, measurement, targets, rivalries, ailments, decision, action };
+    return { allocation, measurement, targets, conflicts, ailments, decision, action };
   }
 
   async #measure(allocation: ValidAllocation): Promise<Measurement> {
@@ -103,14 +103,14 @@ export class Reconciler {
     return result.decision;
   }
 
-  #rivalries(allocation: ValidAllocation): string[] | undefined {
-    const rivalries = [];
+  #conflicts(allocation: ValidAllocation): string[] | undefined {
+    const conflicts = [];
     for (const { targetRef } of allocation.spec.tiers) {
-      const rivals = this.#ports.cluster.rivals(allocation, targetRef);
-      if (!rivals) return undefined;
-      if (rivals.length > 0) rivalries.push(`${targetName(targetRef)} is scaled by ${rivals.join(' and ')}`);
+      const others = this.#ports.cluster.otherAutoscalers(allocation, targetRef);
+      if (!others) return undefined;
+      if (others.length > 0) conflicts.push(`${targetName(targetRef)} is scaled by ${others.join(' and ')}`);
     }
-    return rivalries;
+    return conflicts;
   }
 
   /** `action` is undefined when the counts are someone else's to set. */

@@ -66,7 +66,7 @@ export class ClaimIndex {
   }
 
   /** The autoscalers whose claim on the workload beats the claimant's. */
-  rivals(claimant: Claimant, ref: TargetRef): string[] {
+  otherAutoscalers(claimant: Claimant, ref: TargetRef): string[] {
     const claims = this.#byTarget.get(targetKey(claimant.namespace, ref)) ?? [];
     return claims.filter(({ rank }) => rank < rankOf(claimant)).map(({ owner }) => owner);
   }

@@ -24,7 +24,7 @@ export interface Cluster {
   /** Never rejects. */
   workload(namespace: string, ref: TargetRef): Promise<WorkloadReading>;
   /** The autoscalers with a better claim on the workload; undefined if that cannot be known. */
-  rivals(allocation: Allocation, ref: TargetRef): string[] | undefined;
+  otherAutoscalers(allocation: Allocation, ref: TargetRef): string[] | undefined;
   /** Fails with status 409 if the count is no longer `from`. A dry run only tries whether the write is allowed. */
   scale(namespace: string, change: ScaleChange, dryRun: boolean): Promise<void>;
   writeStatus(allocation: Allocation, status: Status): Promise<void>;

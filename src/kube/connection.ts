@@ -49,7 +49,7 @@ export class Connection {
     return needsPlugin ? withIdentity(value, await this.#plugin.get()) : value;
   }
 
-  /** Makes the next request read the kubeconfig and get its token afresh. */
+  /** Makes the next request read the kubeconfig and get its token again. */
   forgetCredentials(): void {
     this.#fromFiles = undefined;
     this.#plugin.refused();

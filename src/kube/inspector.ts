@@ -72,7 +72,7 @@ export class Inspector {
     }
   }
 
-  /** The Deployments, StatefulSets and Rollouts. Rollouts that may not be listed are passed over. */
+  /** The Deployments, StatefulSets and Rollouts. Rollouts that may not be listed are ignored. */
   async workloads(): Promise<Listed[]> {
     const lists = LISTED_KINDS.map(async (type) => {
       const items = await this.#list<RawListed>(type).catch((error: unknown) => {
@@ -89,7 +89,7 @@ export class Inspector {
   }
 
   /** For each workload, the autoscalers that would beat the TierAllocation of this name if it were applied now. */
-  async rivals(name: string, refs: readonly TargetRef[]): Promise<string[][]> {
+  async otherAutoscalers(name: string, refs: readonly TargetRef[]): Promise<string[][]> {
     const autoscalers = await this.autoscalers();
     const allocations = (await this.#list<RawAllocation>(ALLOCATIONS)).map((raw) => toAllocation(raw));
     const claims = new ClaimIndex();
@@ -98,7 +98,7 @@ export class Inspector {
     }
     const newest = { namespace: this.namespace, name, createdAt: '9999' };
     const claimant = allocations.find((allocation) => allocation.name === name) ?? newest;
-    return refs.map((ref) => claims.rivals(claimant, ref));
+    return refs.map((ref) => claims.otherAutoscalers(claimant, ref));
   }
 
   /** For a ServiceAccount, or with none, for whoever the kubeconfig names. The server stores no review. */

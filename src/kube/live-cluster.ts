@@ -40,7 +40,7 @@ export class LiveCluster implements Cluster {
       new ScopedCache<RawAutoscaler, Claim>(scope, AUTOSCALERS, { trim: autoscalerClaim, onChange: onClaim }),
     ];
     if (labelSelector) {
-      // Resources of other operators can be rivals too. Only their claims are kept.
+      // Resources of other operators can claim a workload too. Only their claims are kept.
       const trim = (raw: RawAllocation): Claim => allocationClaim(toAllocation(raw));
       this.#caches.push(new ScopedCache(scope, ALLOCATIONS, { trim, onChange: onClaim }));
     }
@@ -78,8 +78,8 @@ export class LiveCluster implements Cluster {
     return this.#workloads.read(namespace, ref);
   }
 
-  rivals(allocation: Allocation, ref: TargetRef): string[] | undefined {
-    return this.synced(allocation.namespace) ? this.#claims.rivals(allocation, ref) : undefined;
+  otherAutoscalers(allocation: Allocation, ref: TargetRef): string[] | undefined {
+    return this.synced(allocation.namespace) ? this.#claims.otherAutoscalers(allocation, ref) : undefined;
   }
 
   scale(namespace: string, change: ScaleChange, dryRun: boolean): Promise<void> {

@@ -27,7 +27,7 @@ export function sameTls(one: TlsSettings, other: TlsSettings): boolean {
   return (['ca', 'cert', 'key', 'servername', 'insecure'] as const).every((name) => one[name] === other[name]);
 }
 
-/** Node passes over a certificate file that holds none, and the handshake then fails for a misleading reason. */
+/** Node ignores a certificate file that holds none, and the handshake then fails for a misleading reason. */
 export function checkPem(text: string, label: 'CERTIFICATE' | 'PRIVATE KEY', setting: string): string {
   if (new RegExp(`-----BEGIN [A-Z0-9 ]*${label}-----`).test(text)) return text;
   throw new Error(`${setting} holds no ${label.toLowerCase()} in PEM form`);

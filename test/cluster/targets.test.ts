@@ -137,7 +137,7 @@ describe('targets', () => {
   });
 });
 
-describe('rivals', () => {
+describe('other autoscalers', () => {
   it("an HPA, KEDA's included, is refused by name, except in Recommend mode", async () => {
     await world.stage.startOperator();
     const shop = await world.shop();

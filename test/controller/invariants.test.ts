@@ -19,9 +19,9 @@ const HAPPENINGS = {
   mode: [fc.constantFrom('Auto', 'Auto', 'Recommend'), (world, mode) => world.edit({ mode })],
   pause: [fc.constantFrom(true, false, false), (world, paused) => world.edit({}, paused)],
   api: [fc.constantFrom(0, 409, 429, 500, undefined, undefined), (world, status) => (world.cluster.failure = status)],
-  rival: [
+  autoscaler: [
     fc.constantFrom([], [], ['HorizontalPodAutoscaler/app'], undefined),
-    (world, names) => (world.cluster.rivalNames = names),
+    (world, names) => (world.cluster.autoscalers = names),
   ],
   missing: [tier, (world, name) => toggle(world.cluster.missing, name)],
   byHand: [fc.tuple(tier, fc.integer({ min: 0, max: 90 })), (world, [name, count]) => (world.replicas[name] = count)],
@@ -43,9 +43,9 @@ const step = fc.record({
 });
 
 function checkScaleWrite(world, name, from, to) {
-  const { resource, rivalNames, missing } = world.cluster;
+  const { resource, autoscalers, missing } = world.cluster;
   const { minReplicas, maxReplicas, serviceDemand, visits } = resource.spec.tiers.find((each) => each.name === name);
-  expect([resource.spec.mode, resource.paused, rivalNames]).toEqual(['Auto', false, []]);
+  expect([resource.spec.mode, resource.paused, autoscalers]).toEqual(['Auto', false, []]);
   expect(from > 0 && to !== from && to >= minReplicas && to <= maxReplicas).toBe(true);
   if (to > from || to === maxReplicas) return false;
 
@@ -80,7 +80,7 @@ it('holds its invariants through random sequences of load, faults and restarts',
       }
 
       // Whatever has happened, it recovers once all is well.
-      Object.assign(world.cluster, { failure: undefined, rivalNames: [], missing: new Set() });
+      Object.assign(world.cluster, { failure: undefined, autoscalers: [], missing: new Set() });
       world.setRate(200);
       world.edit({ mode: 'Auto' }, false);
       await world.run(60);

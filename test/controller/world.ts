@@ -19,7 +19,7 @@ class TroubledCluster extends EmbeddedCluster {
   failure = undefined;
   missing = new Set();
   forbidden = new Set();
-  rivalNames = [];
+  autoscalers = [];
   statuses = [];
 
   #mayWrite() {
@@ -31,8 +31,8 @@ class TroubledCluster extends EmbeddedCluster {
     return { kind: 'fault', reason: 'TargetNotFound', message: `${ref.name} does not exist` };
   }
 
-  rivals() {
-    return this.rivalNames;
+  otherAutoscalers() {
+    return this.autoscalers;
   }
 
   async scale(namespace, change, dryRun) {

@@ -35,7 +35,7 @@ export class EmbeddedCluster implements Cluster {
     return { kind: 'workload', replicas, readyReplicas };
   }
 
-  rivals(): string[] | undefined {
+  otherAutoscalers(): string[] | undefined {
     return [];
   }
 

@@ -103,7 +103,7 @@ async function permissionFindings(
 
 async function autoscalerFindings(inspector: Inspector, { metadata, spec }: TierAllocation): Promise<Finding[]> {
   const refs = spec.tiers.map((tier) => tier.targetRef);
-  const findings = (await inspector.rivals(metadata.name, refs)).flatMap((others, index) =>
+  const findings = (await inspector.otherAutoscalers(metadata.name, refs)).flatMap((others, index) =>
     others.map((other): Finding => ({
       level: spec.mode === 'Auto' ? 'failure' : 'warning',
       subject: OTHER_AUTOSCALERS,

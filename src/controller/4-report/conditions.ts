@@ -16,7 +16,7 @@ interface Problem {
   message: string;
 }
 
-/** Waiting will not mend these: a person must. kstatus reads such a resource as failed. */
+/** Waiting will not fix these: a person must. kstatus reads such a resource as failed. */
 const STALLING = [
   'InvalidSpec',
   'RivalAutoscaler',
@@ -39,7 +39,7 @@ export function verdictsOf(findings: Findings): Verdicts {
   const targetProblems = [...targets.flatMap(({ fault }) => fault ?? []), ...writeProblems(findings)];
   const { feasibility, effectiveness, slaMet } = decision;
   const blocking =
-    summarise(rivalProblems(findings)) ??
+    summarise(conflictProblems(findings)) ??
     summarise(targetProblems) ??
     (failed[0]?.essential ? summarise(queryProblems) : undefined) ??
     (feasibility.status === 'True' ? undefined : feasibility);
@@ -80,22 +80,22 @@ function unless(problem: Problem | undefined, otherwise: Problem): Verdict<strin
   return { status: problem ? 'False' : 'True', reason, message };
 }
 
-function working({ allocation, rivalries }: Findings): Problem {
+function working({ allocation, conflicts }: Findings): Problem {
   if (allocation.paused) return { reason: 'Paused', message: `nothing is scaled while ${PAUSED_ANNOTATION} is "true"` };
   if (allocation.spec.mode === 'Auto') return { reason: 'Scaling', message: 'the replicas follow the load' };
-  const beside = rivalries?.length ? `; before mode Auto, mind that ${shortList(rivalries)}` : '';
+  const beside = conflicts?.length ? `; before mode Auto, note that ${shortList(conflicts)}` : '';
   return { reason: 'Recommending', message: `the decision is published, and nothing is scaled${beside}` };
 }
 
-function rivalProblems({ allocation, rivalries }: Findings): Problem[] {
+function conflictProblems({ allocation, conflicts }: Findings): Problem[] {
   if (allocation.spec.mode === 'Recommend' || allocation.paused) return [];
-  if (!rivalries) {
+  if (!conflicts) {
     const message =
       'HorizontalPodAutoscalers or TierAllocations cannot be listed, so another autoscaler cannot be ruled out';
     return [{ reason: 'RivalsUnknown', message }];
   }
-  if (rivalries.length === 0) return [];
-  const message = `${shortList(rivalries)}, so nothing is scaled; remove the other autoscaler, or use mode Recommend`;
+  if (conflicts.length === 0) return [];
+  const message = `${shortList(conflicts)}, so nothing is scaled; remove the other autoscaler, or use mode Recommend`;
   return [{ reason: 'RivalAutoscaler', message }];
 }
 

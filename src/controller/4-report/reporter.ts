@@ -10,7 +10,7 @@ import type { Outbox } from './outbox.js';
 import { figuresOf } from './status.js';
 import { changeBetween } from './status-change.js';
 
-/** After each minor change the next must wait twice as long, so a restless rate cannot keep the API server busy. */
+/** After each minor change the next must wait twice as long, so a noisy rate cannot keep the API server busy. */
 const MINOR_GAP = { first: 1, longest: 600 };
 /** An unchanged status is rewritten after this long, plus up to a third again. */
 const REFRESH: Seconds = 900;

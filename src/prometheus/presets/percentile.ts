@@ -47,8 +47,8 @@ export function percentileCaveat(bounds: readonly Seconds[], percentile: number,
   }
   const [low, high] = wideBucket(bounds, sla) ?? [];
   if (low === undefined || Math.abs(high! / sla - 1) < 1e-6) return undefined;
-  const cure = `add a bucket at ${formatDuration(sla)}, or put the SLA on a bucket's bound`;
+  const fix = `add a bucket at ${formatDuration(sla)}, or put the SLA on a bucket's bound`;
   return high === Infinity
-    ? `the highest bucket ends at ${formatDuration(low)}, so a missed SLA cannot be seen; ${cure}`
-    : `the histogram has no bucket between ${formatDuration(low)} and ${formatDuration(high!)}, so the percentile is an estimate there; ${cure}`;
+    ? `the highest bucket ends at ${formatDuration(low)}, so a missed SLA cannot be seen; ${fix}`
+    : `the histogram has no bucket between ${formatDuration(low)} and ${formatDuration(high!)}, so the percentile is an estimate there; ${fix}`;
 }

@@ -55,7 +55,7 @@ function reroute(client: unknown, fetchImplementation: typeof fetch): void {
   for (const part of Object.values(client!)) reroute(part, fetchImplementation);
 }
 
-/** Sends the library's requests our way. Unlike the Go library, it would pass over the file's `token_uri`. */
+/** Sends the library's requests our way. Unlike the Go library, it would ignore the file's `token_uri`. */
 function fetchWith(tokenUrl: string = USUAL_TOKEN_URL): typeof fetch {
   return async (input, init) => {
     const request = new Request(input, init);
