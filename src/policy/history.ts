@@ -12,6 +12,8 @@ const MAX_POINTS = 1440;
 const LONGEST_STEP: Seconds = 15;
 /** Closer samples than this tell the judge nothing more. */
 const JUDGED_EVERY: Seconds = 30;
+/** History that ended this long ago, as after a wait behind many resources, no longer says what is usual now. */
+const LATE: Seconds = 1800;
 
 /**
  * The past that `decide` can use after a start: enough to cover the scale-down delay and, for Auto headroom or for
@@ -57,8 +59,11 @@ export function withHistory(memory: Memory, spec: Spec, observation: Observation
       : proof;
   });
   // An incident that is already known has its own account of what was usual before it.
-  const requests = incident && health.requests ? health.requests : (past.health.requests ?? health.requests);
-  const collapse = past.incident?.reason === 'LoadCollapsed' && past.health.requests ? past.incident : undefined;
+  const isLate = now - (past.time ?? now) > LATE;
+  const requests =
+    (incident || isLate) && health.requests ? health.requests : (past.health.requests ?? health.requests);
+  const collapse =
+    !isLate && past.incident?.reason === 'LoadCollapsed' && past.health.requests ? past.incident : undefined;
   return {
     ...memory,
     judge: { ...memory.judge, health: { ...health, requests }, incident: incident ?? collapse },

@@ -64,6 +64,14 @@ describe('Auto headroom', () => {
     expect(driver.decision.learned.judge.incident.reason).toBe('LoadCollapsed');
   });
 
+  it('does not judge the present by history that arrives very late', () => {
+    const driver = new Driver({});
+    const history = driver.history(() => 1000);
+    driver.run(2400, 300);
+    driver.step(300, { history });
+    expect(driver.decision.learned.judge.incident).toBeUndefined();
+  });
+
   it('hardly changes the replicas for noise', () => {
     expect(scoreOn(noisy(1440, 500, 0.02)).scalingEvents).toBeLessThan(24);
   });

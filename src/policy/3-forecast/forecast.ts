@@ -56,12 +56,13 @@ export function forecast(
     longestSilence: 2 * scaling.interval + LATENESS,
   };
   const signals = [observation.arrivalRate, ...observation.tiers.map((tier) => tier.arrivalRate)];
+  const sources = sourcesOf(spec);
   const needsRequests = signals.includes('unused', 1);
 
   const lead = signals[0] === 'unused' && !needsRequests ? 1 : 0;
   // An unforeseen surge is often an incident, and it is just what must be learned. A false rate is not.
   const rate = doubt ? undefined : trusted(signals[lead]);
-  const news = { source: sourceOf(spec, tiers[lead - 1]), rate, past: observation.weeks };
+  const news = { source: sources[lead]!, rate, past: observation.weeks };
   const recurrence = learnsPatterns(spec)
     ? remember(memory.recurrence, news, pace, leastChanceOf(budget), now)
     : undefined;
@@ -69,7 +70,7 @@ export function forecast(
 
   const streams = signals.map((signal, index) => {
     if (signal === 'unused' && (index > 0 || !needsRequests)) return undefined;
-    const source = sourceOf(spec, tiers[index - 1]);
+    const source = sources[index]!;
     const inPlace = memory.streams[index];
     const before = inPlace?.source === source ? inPlace : memory.streams.find((stream) => stream?.source === source);
     const last = before ?? newStream(source, now);
@@ -121,6 +122,16 @@ function surgeOf(
     rate: root ** 2,
     upper: (root + margin * typicalError(predictor, rate)) ** 2,
   };
+}
+
+/** Every decision asks about the same spec. */
+const knownSources = new WeakMap<Spec, readonly string[]>();
+
+/** In the order of the streams. */
+function sourcesOf(spec: Spec): readonly string[] {
+  const sources = knownSources.get(spec) ?? [undefined, ...spec.tiers].map((tier) => sourceOf(spec, tier));
+  knownSources.set(spec, sources);
+  return sources;
 }
 
 /** Names the query behind a tier's own rate, or with no tier, behind the rate of user requests. */
