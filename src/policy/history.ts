@@ -17,7 +17,7 @@ const LATE: Seconds = 1800;
 
 /**
  * The past that `decide` can use after a start: enough to cover the scale-down delay and, for Auto headroom or for
- * `evidence` of what the tiers can bear, several hours. The length is 0 if none is needed.
+ * `evidence` of what the tiers can handle, several hours. The length is 0 if none is needed.
  */
 export function historyWindow(spec: Spec, evidence: boolean = false): { length: Seconds; step: Seconds } {
   const { interval, scaleDownDelay, headroom } = spec.scaling;

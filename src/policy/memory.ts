@@ -93,7 +93,7 @@ function inOrderOf(spec: Spec, { names, judge, estimate, attainment }: Learned):
   const places = spec.tiers.map(({ name }) => names.indexOf(name));
   const each = <Item>(items: readonly Item[], blank: Item): Item[] => places.map((place) => items[place] ?? blank);
   const { proofs, room, experiment, calm } = estimate.evidence;
-  const tried = experiment?.stage === 'Trying' && { to: each(experiment.to, 0), borne: [] };
+  const tried = experiment?.stage === 'Trying' && { to: each(experiment.to, 0), firstLoads: [] };
   const evidence = {
     ...estimate.evidence,
     proofs: each(proofs, UNPROVEN),

@@ -59,7 +59,7 @@ export interface Observation {
   lag?: Seconds;
   /** In the order of `spec.tiers`. */
   tiers: TierObservation[];
-  /** False when the decision will only be published: in Recommend mode, while paused, or beside a rival. */
+  /** False when the decision will only be published: in Recommend mode, while paused, or beside another autoscaler. */
   applied: boolean;
   /** Oldest first, over `historyWindow`. Given once, whenever it arrives after a start. */
   history?: PastSample[];

@@ -5,7 +5,7 @@ import type { Search } from './search.js';
 const STEPS_PER_NODE = 8;
 
 /**
- * Branch and bound for a few tiers: tries each count of the dearest tier, outwards from its fractional optimum, and
+ * Branch and bound for a few tiers: tries each count of the costliest tier, outwards from its fractional optimum, and
  * so on down. The fractional optimum of the rest is convex in that count, so the first one over budget ends its side.
  * The fastest way at everyday loads, but its work grows with the load.
  */

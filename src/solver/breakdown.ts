@@ -7,7 +7,7 @@ import { percentileRatio } from './percentile.js';
 export interface TierBreakdown {
   /** The sum of the next four. Infinity if the tier, or one that it waits for, cannot keep up. */
   readonly callTime: number;
-  /** On the CPU, with no rival. */
+  /** On the CPU, if it had that to itself. */
   readonly cpuTime: number;
   /** Waiting for a slot, and sharing the CPU. */
   readonly queueTime: number;

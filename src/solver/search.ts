@@ -9,7 +9,7 @@ const COST_TOLERANCE = 1e-14;
  * so far, the best lower bound, and the work that they may still do.
  */
 export class Search {
-  /** The open tiers, dearest first. Counts that are offered follow this order. */
+  /** The open tiers, costliest first. Counts that are offered follow this order. */
   queues: readonly Queue[] = [];
   /** What the settled tiers leave to the open ones. */
   slack: number;
@@ -34,7 +34,7 @@ export class Search {
     this.replicas = queues.map((queue) => (queue.congestion > 0 ? queue.highest : queue.lowest));
     this.cost = totalCost(queues, this.replicas);
     this.#settled = this.replicas.slice();
-    this.narrow(dearestFirst(queues));
+    this.narrow(costliestFirst(queues));
   }
 
   /** Replaces the open tiers with ones whose bounds still admit every improvement, and settles those with no choice. */
@@ -116,7 +116,7 @@ export class Search {
   }
 }
 
-function dearestFirst(queues: readonly Queue[]): Queue[] {
+function costliestFirst(queues: readonly Queue[]): Queue[] {
   const sorted = queues.slice();
   if (sorted.length > 32) return sorted.sort((one, other) => other.cost - one.cost);
   // On a few tiers, starting the built-in sort takes as long as the rest of the solution.

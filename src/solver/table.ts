@@ -1,5 +1,5 @@
 // The table of Theorems 3 and 4: a row for each tier, a column for each cost, and in each cell the least delay.
-// A row keeps only the cells that pricing the tiers after it cannot rule out. The dearest tiers come first, so a
+// A row keeps only the cells that pricing the tiers after it cannot rule out. The costliest tiers come first, so a
 // cell's bound is never further from a real allocation than one replica of the next tier.
 import { isWhole } from './divisor.js';
 import { type Completion, Frontier } from './frontier.js';

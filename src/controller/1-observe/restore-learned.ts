@@ -139,7 +139,7 @@ function experimentIn({ experiment, tiers = [] }: Status): Experiment | undefine
   if (experiment.stage === 'Futile') return { stage: 'Futile', from, since, before };
   const to = tiers.map((tier) => tier.memory?.experimentTo ?? 0);
   const bold = to.some((count, index) => count >= 2 * from[index]!);
-  return { stage: 'Trying', from, to, since, bold, borne: [], readyAt: undefined, before };
+  return { stage: 'Trying', from, to, since, bold, firstLoads: [], readyAt: undefined, before };
 }
 
 function attainmentIn({ memory = {} }: Status): Attainment | undefined {

@@ -1,4 +1,4 @@
-/** A jump in a rate that nothing else bears out, as after a false counter reset. */
+/** A jump in a rate that nothing else confirms, as after a false counter reset. */
 import type { Spec } from '../../api/spec.js';
 import { figure } from '../words.js';
 import { usualCalls, type Health } from './health.js';
@@ -6,7 +6,7 @@ import type { Reading } from './reading.js';
 
 /** Multiples of the usual rate. Time alone is the weaker witness, since a tier with room to spare stays quick. */
 const JUMP = { againstCpu: 1.4, againstTime: 3 };
-/** CPU that has risen by this share bears a jump out. Once in doubt it takes more, since new pods use some. */
+/** CPU that has risen by this share confirms a jump. Once in doubt it takes more, since new pods use some. */
 const CPU_RISE = { begins: 0.15, ends: 0.5, ofJump: 0.25 };
 /** A vast jump needs more: this share of it, up to a tripling. */
 const VAST = { ofJump: 0.1, most: 2 };

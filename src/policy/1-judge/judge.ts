@@ -24,7 +24,7 @@ export interface Judgement {
   readonly doubt: string | undefined;
   /** Whether the rates follow the users' wishes. They may in an incident, if the SLA is missed narrowly, or has been for long. */
   readonly showsTraffic: boolean;
-  /** By tier: whether its CPU is full, and a second sign bears that out. */
+  /** By tier: whether its CPU is full, and a second sign confirms that. */
   readonly saturated: readonly boolean[];
   /** Since the reading before, but at most a window. */
   readonly elapsed: Seconds;
@@ -83,7 +83,7 @@ export function judge(
   const fullSince = reading.tiers.map((tier, index) =>
     isFull(spec, spec.tiers[index]!, tier, demands[index]) ? Math.min(before.fullSince[index] ?? now, now) : undefined,
   );
-  // One high reading may be a glitch. A second sign must bear it out: a missed SLA, or else that it lasts.
+  // One high reading may be a glitch. A second sign must confirm it: a missed SLA, or else that it lasts.
   const saturated = fullSince.map(
     (since) => since !== undefined && (reading.time === undefined ? now - since >= window / 2 : missed !== undefined),
   );

@@ -37,7 +37,7 @@ export interface Allowance {
 /** Shares of the rate, for Auto headroom. */
 const LEAST_HEADROOM = 0.01;
 /** When replicas are added, they are added for this much more, so that noise does not soon ask for another change. */
-const STRIDE = { least: 0.02, errors: 0.2, most: 0.07 };
+const STEP_AHEAD = { least: 0.02, errors: 0.2, most: 0.07 };
 const LONGEST_CLIMB = 0.05;
 /** No two surges are quite the same size. */
 const SURGE_RESERVE = 0.05;
@@ -69,9 +69,9 @@ export function outlookOf(stream: Stream, { headroom, margin, boost }: Allowance
   const upper = Math.max(0, root + margin * typicalError(predictor, measured)) ** 2;
   const needed = Math.max(measured * (1 + LEAST_HEADROOM), upper) * boost;
   const error = measured > 0 ? (2 * typicalError(predictor, measured)) / Math.sqrt(measured) : 0;
-  const stride = STRIDE.least + Math.min(STRIDE.errors * error, STRIDE.most);
-  // A steady climb is met in long strides, each of which saves several small changes.
-  const planned = onGrid(needed * (1 + stride) * (1 + Math.min(climb(predictor), LONGEST_CLIMB)));
+  const ahead = STEP_AHEAD.least + Math.min(STEP_AHEAD.errors * error, STEP_AHEAD.most);
+  // A steady climb is met in long steps, each of which saves several small changes.
+  const planned = onGrid(needed * (1 + ahead) * (1 + Math.min(climb(predictor), LONGEST_CLIMB)));
   const lately = Math.max(highest(stream.plans, needed), peak * (1 + LEAST_HEADROOM));
   const held = Math.max(lately, planned);
   const expected = Math.min(needed, Math.max(measured, predicted) * boost);

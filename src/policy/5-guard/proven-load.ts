@@ -16,7 +16,7 @@ export function reachOf({ proofs, room }: Evidence, index: number): number | und
   return Math.max(load * (1 + (queueFree ? Math.max(step, 0) : step)), room[index]!.harmlessLoad);
 }
 
-/** A replica is given no more calls than one has been seen to bear, plus one small step. */
+/** A replica is given no more calls than one has been seen to handle, plus one small step. */
 export function provenLoad({ judgement, estimate, forecast, standings }: Situation, index: number): Bound | undefined {
   const { reading } = judgement;
   if (!reading.watchesUsers) return undefined;

@@ -44,8 +44,8 @@ function replicasFor(situation: Situation, { rate }: Schedule, index: number): n
   const proposed = sizer.cheapestFor(calls).replicas[index]!;
   if (!judgement.reading.watchesUsers) return proposed;
   const { evidence } = estimate.memory;
-  const bearable = Math.min(reachOf(evidence, index) ?? Infinity, evidence.proofs[index]!.limit?.load ?? Infinity);
-  return Math.min(Math.max(proposed, Math.ceil(calls[index]! / bearable)), spec.tiers[index]!.maxReplicas);
+  const mostCalls = Math.min(reachOf(evidence, index) ?? Infinity, evidence.proofs[index]!.limit?.load ?? Infinity);
+  return Math.min(Math.max(proposed, Math.ceil(calls[index]! / mostCalls)), spec.tiers[index]!.maxReplicas);
 }
 
 /** The fewest replicas from which the limit still lets a tier reach `goal` in so many periods. */

@@ -31,15 +31,15 @@ export function decisionOf(
   };
   if (estimate.effectiveness) decision.effectiveness = estimate.effectiveness;
   if (observation.responseTime !== 'unused') decision.slaMet = slaMetOf(situation);
-  // Between two strides of Auto headroom, the counts cover the rate that is needed but not the next stride's.
-  const betweenStrides =
+  // Between two steps of Auto headroom, the counts cover the rate that is needed but not the next step's.
+  const betweenSteps =
     allocation.level === 'planned' && !sizer.meets('planned', desired) && sizer.meets('needed', desired);
   if (requests.unknownFor === undefined) {
     decision.arrivalRate = requests.measured;
     decision.forecastRate = requests.predicted;
     decision.forecastHorizon = horizon;
     if (requests.surge > 0) decision.dueSurge = { rate: requests.surge, every: surgeEvery! };
-    decision.plannedRate = requests[betweenStrides ? 'needed' : allocation.level];
+    decision.plannedRate = requests[betweenSteps ? 'needed' : allocation.level];
   }
   if (steps.every((step) => step.desired !== undefined)) decision.cost = tidyCost(sizer.cost(desired));
   if (standings.every((standing) => !standing.lacks)) {
@@ -52,7 +52,7 @@ export function decisionOf(
       const same = ready.every((count, index) => count === desired[index]);
       decision.predictedResponseTime = same ? decision.nextResponseTime : sizer.time('measured', ready);
     }
-    decision.lowerBound = betweenStrides ? tidyCost(sizer.fractionalCost('needed')) : allocation.optimum.lowerBound;
+    decision.lowerBound = betweenSteps ? tidyCost(sizer.fractionalCost('needed')) : allocation.optimum.lowerBound;
     decision.algorithm = allocation.optimum.algorithm;
   }
   return decision;

@@ -95,7 +95,7 @@ export class Relaxation {
       const isSettled = cost + Math.max(0, 2 * excess) - this.#fractionalBound <= CLOSE_ENOUGH * cost;
       if (bound >= enough || pass >= passes || isSettled) break;
 
-      // The picks may cure the excess by themselves, or add to it, but the price never moves against it.
+      // The picks may remove the excess by themselves, or add to it, but the price never moves against it.
       const left = excess * Math.max(0, Math.min(2, 1 + this.#queueChange / excess || 0));
       // Queues shrink about as the root of the price. A change of direction shortens the stride, so it cannot cycle.
       const shortfall = left === 0 ? 0 : left / (2 * this.#flexibleCost);

@@ -16,7 +16,7 @@ const USUAL_VARIABILITY = 0.7;
  * a call keeps its slot. Each is convex in those together, falls with the first, and rises with the second.
  */
 export class Station {
-  /** One call's time on the CPU when it has no rival. */
+  /** One call's time on the CPU when it has that to itself. */
   cpuTime = NaN;
   waitTime = NaN;
   /** Infinity if there is no pool. */

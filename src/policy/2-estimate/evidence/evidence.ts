@@ -6,7 +6,7 @@ import type { Observation } from '../../types.js';
 import { ownRises } from './blame.js';
 import { watchCalm, type Calm } from './calm.js';
 import { advance, type Experiment } from './experiment.js';
-import { afterCure, afterHarm, withHealthyLoad, withLapsedLimit, type Bearing, type Proof } from './proof.js';
+import { afterRecovery, afterHarm, withHealthyLoad, withLapsedLimit, type Leeway, type Proof } from './proof.js';
 import { BLIND_STEP, harmlessLoad, stepFor, stepForOneQueue } from './step.js';
 import { suspectsIn } from './suspects.js';
 
@@ -21,7 +21,7 @@ export interface Evidence {
 
 /** What the last healthy reading allows a tier, besides its step. */
 export interface Room {
-  /** Calls a second that any replica of it could bear. */
+  /** Calls a second that any replica of it could handle. */
   readonly harmlessLoad: number;
   /** The factor on its proven load up to which one whole replica may be taken away. */
   readonly leap: number;
@@ -87,7 +87,7 @@ export function weigh(
   );
   const ended = before.experiment;
   if (!incident && ended?.stage === 'Trying') {
-    proofs = proofs.map((proof, index) => afterCure(proof, ended, judgement, index));
+    proofs = proofs.map((proof, index) => afterRecovery(proof, ended, judgement, index));
   }
   if (judgement.kind === 'Healthy')
     return { ...proven(spec, observation, judgement, proofs, before, modelled, now), experiment, examined: false };
@@ -118,8 +118,8 @@ function proven(
   now: Seconds,
 ): Pick<Evidence, 'proofs' | 'room' | 'calm'> {
   const { reading, health } = judgement;
-  const prove = (bearingOf: (index: number) => Bearing | undefined): Proof[] =>
-    proofs.map((proof, index) => withHealthyLoad(proof, judgement, index, bearingOf(index), now));
+  const prove = (leewayOf: (index: number) => Leeway | undefined): Proof[] =>
+    proofs.map((proof, index) => withHealthyLoad(proof, judgement, index, leewayOf(index), now));
   const { time } = reading;
   if (time === undefined) {
     const byErrors = observation.responseTime === 'unused' && reading.errors !== undefined;

@@ -1,5 +1,5 @@
 /**
- * A response time far above the model's may come from a queue that the model does not know of, which replicas cure, or
+ * A response time far above the model's may come from a queue that the model does not know of, which replicas fix, or
  * from a slow dependency, which they do not. Only an experiment can tell: add some, see, and go on while it helps.
  */
 import type { Seconds } from '../../../api/duration.js';
@@ -27,7 +27,7 @@ export interface Trial {
   readonly readyAt: Seconds | undefined;
   readonly before: Harm;
   /** By tier, the fewest calls a second that a pod served before the first of these trials took effect. */
-  readonly borne: readonly number[];
+  readonly firstLoads: readonly number[];
 }
 
 export interface Futility {
@@ -83,15 +83,17 @@ export function advance(context: Context): Experiment | undefined {
   const { before, readyAt, from } = experiment;
   if (readyAt === undefined) {
     const stillRising = loadsOf(judgement).some(
-      (load, index) => load > (1 + THROUGHPUT_CHANGE) * (experiment.borne[index] ?? load),
+      (load, index) => load > (1 + THROUGHPUT_CHANGE) * (experiment.firstLoads[index] ?? load),
     );
     const bolder = (overloaded || stillRising) && !experiment.bold && trial(context, 'first', GROWTH.bold, experiment);
     const worst = { ...harm, time: Math.max(harm.time, before.time), errors: Math.max(harm.errors, before.errors) };
-    const borne =
+    const firstLoads =
       experiment.since - incident.since < reading.settling
-        ? loadsOf(judgement).map((load, index) => Math.min(load, experiment.borne[index] ?? load))
-        : experiment.borne;
-    return bolder || { ...experiment, borne, before: worst, readyAt: isReady(experiment, context) ? now : undefined };
+        ? loadsOf(judgement).map((load, index) => Math.min(load, experiment.firstLoads[index] ?? load))
+        : experiment.firstLoads;
+    return (
+      bolder || { ...experiment, firstLoads, before: worst, readyAt: isReady(experiment, context) ? now : undefined }
+    );
   }
 
   const servesMore = servesMoreWithMore(experiment, judgement);
@@ -121,7 +123,7 @@ function deservesRetry({ since, before }: Futility, harm: Harm, now: Seconds): b
   );
 }
 
-/** Errors that come with quick answers are calls failing early, which no replica cures. */
+/** Errors that come with quick answers are calls failing early, which no replica fixes. */
 function mayLackCapacity({ signs, reading, health }: Judgement): boolean {
   const has = (wanted: string): boolean => signs.some(({ reason }) => reason === wanted);
   if (has('Saturated')) return true;
@@ -182,9 +184,9 @@ function trial(
     return Math.max(count, tried);
   });
   if (!grows) return undefined;
-  const borne = context.experiment?.stage === 'Trying' ? context.experiment.borne : loadsOf(judgement);
+  const firstLoads = context.experiment?.stage === 'Trying' ? context.experiment.firstLoads : loadsOf(judgement);
   const from = earlier?.from ?? observation.tiers.map(({ replicas = 0 }) => replicas);
-  return { stage: 'Trying', from, to, since: now, bold, readyAt: undefined, before: harmOf(judgement), borne };
+  return { stage: 'Trying', from, to, since: now, bold, readyAt: undefined, before: harmOf(judgement), firstLoads };
 }
 
 function isReady({ from, to, since }: Trial, { spec, observation, judgement, now }: Context): boolean {

@@ -1,4 +1,4 @@
-/** What each tier has shown that it can bear, in calls a second for each ready replica. */
+/** What each tier has shown that it can handle, in calls a second for each ready replica. */
 import type { Seconds } from '../../../api/duration.js';
 import { usualCalls } from '../../1-judge/health.js';
 import type { Judgement } from '../../1-judge/judge.js';
@@ -32,7 +32,7 @@ export const UNPROVEN: Proof = {
 };
 
 export const LIMIT_LIFE: Seconds = 12 * 3600;
-/** Loads from these shares of the proven one tell how that is borne: well, and a little. */
+/** Loads from these shares of the proven one tell how it copes with that: well, and a little. */
 const NEAR = { close: 0.92, fair: 0.72 };
 /** In windows: how long good news takes to sink in, at such loads. */
 const SINKING_IN = { close: 1, fair: 10 };
@@ -49,14 +49,14 @@ const SHARE_OF_HARMFUL = { overload: 0.55, miss: 0.8 };
 /** A trial that follows a limit within this time is part of the same incident. */
 const STEP_TO_TRIAL: Seconds = 900;
 
-export type Bearing = Pick<Proof, 'step' | 'queueFree'>;
+export type Leeway = Pick<Proof, 'step' | 'queueFree'>;
 
-/** For a healthy reading. `bearing` is undefined if the reading cannot tell how the users are faring. */
+/** For a healthy reading. `leeway` is undefined if the reading cannot tell how the users are faring. */
 export function withHealthyLoad(
   proof: Proof,
   { reading, elapsed }: Judgement,
   index: number,
-  bearing: Bearing | undefined,
+  leeway: Leeway | undefined,
   now: Seconds,
 ): Proof {
   const { calls: measured, pods } = reading.tiers[index]!;
@@ -64,8 +64,8 @@ export function withHealthyLoad(
   const calls = smoothed(proof.calls, measured, elapsed, reading.window / 2);
   // Pods that have just gone still served a part of the window, and one high reading proves nothing.
   const load = Math.min(calls, measured) / pods.most;
-  if (!bearing || load === 0) return { ...proof, calls };
-  const { step, queueFree } = bearing;
+  if (!leeway || load === 0) return { ...proof, calls };
+  const { step, queueFree } = leeway;
   // Even a false rate that nothing has contradicted can then do only so much harm.
   const most = MOST_GAIN * -highest(proof.negatedLoads, -(proof.load ?? Infinity));
   const proven = Math.min(Math.max(proof.load ?? 0, Math.min(load, most)), proof.limit?.load ?? Infinity);
@@ -110,11 +110,16 @@ export function afterHarm(
 }
 
 /** When an experiment has ended an incident. A tier that needed more replicas for a proven load has changed. */
-export function afterCure(proof: Proof, { borne, bold, since }: Trial, { reading }: Judgement, index: number): Proof {
+export function afterRecovery(
+  proof: Proof,
+  { firstLoads, bold, since }: Trial,
+  { reading }: Judgement,
+  index: number,
+): Proof {
   const { load, limit } = proof;
   const { calls = 0, pods } = reading.tiers[index]!;
   const wasOurStep = limit !== undefined && since - (limit.until - LIMIT_LIFE) < STEP_TO_TRIAL;
-  const [harmful, present] = [borne[index] ?? load ?? 0, calls / (pods?.ready ?? 1)];
+  const [harmful, present] = [firstLoads[index] ?? load ?? 0, calls / (pods?.ready ?? 1)];
   if (load === undefined || wasOurStep || harmful > BEYOND * load || present * BEYOND > harmful) return proof;
   const kept = harmful * (bold ? SHARE_OF_HARMFUL.overload : SHARE_OF_HARMFUL.miss);
   return { ...UNPROVEN, limit, step: BLIND_STEP, load: Math.max(kept, present) };

@@ -1,4 +1,4 @@
-/** How far beyond its proven load a tier may be taken, given how the application is bearing the present one. */
+/** How far beyond its proven load a tier may be taken, given how the application is handling the present one. */
 import type { Seconds } from '../../../api/duration.js';
 
 /** The largest step, as a share of the proven load. */
@@ -30,7 +30,7 @@ export function stepForOneQueue(slack: Seconds, time: Seconds, inFlight: number)
 }
 
 /**
- * The calls a second that one replica can bear whatever its limits are, since they would not fill even a single
+ * The calls a second that one replica can handle whatever its limits are, since they would not fill even a single
  * worker, nor make its queue use up the slack. A user request makes `visits` calls, each of which takes `time`.
  */
 export function harmlessLoad(time: Seconds, visits: number, slack: Seconds): number {

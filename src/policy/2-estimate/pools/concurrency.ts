@@ -64,8 +64,8 @@ export function poolsFrom(
   const own = samples.map((seen, index) => convincing(seen, ownMisfit(index, seen)));
   const hidden = samples.map((seen, index) => (own[index] ? undefined : convincing(seen, hiddenMisfit(index))));
   const hiding = hidden.map((fit, index) => {
-    const rivals = [own[callers[index] ?? -1], ...hidden.filter((_, other) => callers[other] === callers[index])];
-    if (fit && rivals.every((rival) => fit.misfit <= (rival?.misfit ?? Infinity))) return fit.concurrency;
+    const others = [own[callers[index] ?? -1], ...hidden.filter((_, other) => callers[other] === callers[index])];
+    if (fit && others.every((other) => fit.misfit <= (other?.misfit ?? Infinity))) return fit.concurrency;
     const { concurrency, hidden: wasHidden } = before[index]!;
     const couldBe = wasHidden || !stands(concurrency, ownMisfit(index, samples[index]!));
     return !own[index] && couldBe && stands(concurrency, hiddenMisfit(index)) ? concurrency : Infinity;
