@@ -31,6 +31,8 @@ export interface PastRequest {
 export interface Past extends Trace {
   /** The tiers whose pods' history is not known, and is taken to be their present count. */
   uncounted: string[];
+  /** Those of them for which Prometheus has another count, as it does just after a scaling. */
+  disputed: string[];
 }
 
 async function samplesOf(source: MetricsSource, query: string, range: TimeRange): Promise<Sample[]> {
@@ -78,6 +80,7 @@ export async function readPast(source: MetricsSource, request: PastRequest): Pro
     values.map((value, at) => (at === count - 1 || Number.isFinite(values[at - 1]) ? value : NaN));
 
   const uncounted: string[] = [];
+  const disputed: string[] = [];
   const readTier = async ({ name, ref, workload }: PastRequest['tiers'][number], index: number): Promise<TierTrace> => {
     const asked = queries.tiers[index]!;
     const [rate, time, cpu] = await Promise.all([
@@ -87,14 +90,17 @@ export async function readPast(source: MetricsSource, request: PastRequest): Pro
     ]);
     const present = Math.max(1, workload.replicas);
     let pods: number[] | undefined;
+    let isCounted = false;
     for (const query of asked.arrivalRate || asked.cpuUsage ? podCounts(namespace, ref, Math.max(window, 60)) : []) {
       const counted = await column(query);
+      isCounted ||= counted.slice(-3).some(Number.isFinite);
       // Series that disagree with the cluster about the present are not this workload's pods.
       if (!counted.slice(-3).some((one) => one === present || one === workload.readyReplicas)) continue;
       pods = counted.map((one) => one || present);
       break;
     }
     if (!pods) uncounted.push(name);
+    if (!pods && isCounted) disputed.push(name);
     return {
       name,
       rate: rightAtOnce ? rate : filled(rate),
@@ -109,5 +115,5 @@ export async function readPast(source: MetricsSource, request: PastRequest): Pro
     column(queries.errorRatio),
   ]);
   const first = Math.max(0, tiers[0]!.rate.findIndex(Number.isFinite));
-  return { window, length: (count - 1 - first) * step + window, tiers, slaTime, errors, uncounted };
+  return { window, length: (count - 1 - first) * step + window, tiers, slaTime, errors, uncounted, disputed };
 }

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { parse } from 'yaml';
 import { ControlPlane } from '../../testbed/cluster/control-plane.js';
 import { autoscaler, workload } from '../../testbed/cluster/objects.js';
@@ -204,6 +204,19 @@ it("init follows a mesh's series, and check names what is then made wrong", asyn
     "tier ads's waitTime",
   ]);
   expect(await check('shop', edited({ sla: { responseTime: '40ms' } }))).toEqual([3, 'the response time', 'the SLA']);
+});
+
+it('check only warns about the model after a scaling that Prometheus has not seen yet', async () => {
+  const manifest = parse((await run('shop', ['init', 'web'])).stdout);
+  delete manifest.spec.tiers[1].waitTime;
+  const deployment = (...args) => plane.kubectl('-n', 'shop', ...args, 'deployment/search');
+  const replicas = await deployment('get', '-o=jsonpath={.spec.replicas}');
+  onTestFinished(() => deployment('scale', `--replicas=${replicas.trim()}`));
+  await deployment('scale', '--replicas=17');
+  const { stdout } = await run('shop', ['check', '-f', '-', '-o=json'], JSON.stringify(manifest));
+  const { findings } = JSON.parse(stdout);
+  expect(findings.filter(({ level }) => level === 'failure')).toEqual([]);
+  expect(findings.map(({ cure }) => cure)).toContainEqual(expect.stringContaining('disagree on the pods of search'));
 });
 
 it('init lists the entry points of a namespace', async () => {

@@ -46,7 +46,9 @@ export async function checkPast(
       const { name, serviceDemand = 0, visits, waitTime, concurrency, calls, burstCores } = target.tier;
       return { name, serviceDemand, visits, waitTime, concurrency, calls, burstCores, ...replicaSize(target) };
     });
-    return checkModel({ fixedDelay: spec.sla.fixedDelay, percentile: spec.sla.percentile, tiers: figures }, past);
+    const { fixedDelay, percentile } = spec.sla;
+    const findings = checkModel({ fixedDelay, percentile, tiers: figures }, past);
+    return past.disputed.length > 0 ? findings.map((finding) => doubted(finding, past.disputed)) : findings;
   } catch (error) {
     if (!(error instanceof SourceFault)) throw error;
     return [
@@ -58,4 +60,11 @@ export async function checkPast(
       },
     ];
   }
+}
+
+/** With the wrong pod counts, a correct manifest would look wrong. */
+function doubted(finding: Finding, tiers: readonly string[]): Finding {
+  if (finding.level === 'ok') return finding;
+  const fix = `Prometheus and the cluster disagree on the pods of ${tiers.join(', ')}, so this may be wrong: run check again in a few minutes`;
+  return { ...finding, level: 'warning', fix };
 }
