@@ -2,6 +2,7 @@
 import type { Seconds } from '../api/duration.js';
 import type { Spec } from '../api/spec.js';
 import { blankJudge, judge } from './1-judge/judge.js';
+import { timingOf } from './1-judge/reading.js';
 import { demandsOf } from './2-estimate/estimate.js';
 import { NO_EVIDENCE, NO_ROOM, weigh, type Evidence } from './2-estimate/evidence/evidence.js';
 import { UNPROVEN } from './2-estimate/evidence/proof.js';
@@ -43,8 +44,10 @@ export function withHistory(memory: Memory, spec: Spec, observation: Observation
   };
   let past = blankJudge(spec.tiers.length);
   let evidence: Evidence = { ...NO_EVIDENCE, proofs: demands.map(() => UNPROVEN), room: demands.map(() => NO_ROOM) };
+  // A new series' rate reads low until its window has filled, and would set the level of a collapse too low.
+  const filledAt = (observation.history[0]?.time ?? 0) + timingOf(observation).window;
   for (const sample of observation.history) {
-    if (sample.time > now || sample.time - (past.time ?? -Infinity) < JUDGED_EVERY) continue;
+    if (sample.time < filledAt || sample.time > now || sample.time - (past.time ?? -Infinity) < JUDGED_EVERY) continue;
     const seen = observationAt(sample, observation);
     const judgement = judge(spec, seen, past, demands, sample.time);
     evidence = weigh(spec, seen, judgement, evidence, modelled, sample.time);

@@ -72,6 +72,14 @@ describe('Auto headroom', () => {
     expect(driver.decision.learned.judge.incident).toBeUndefined();
   });
 
+  it("sees a collapse, though a young series' first rate was low", () => {
+    const driver = new Driver({});
+    const history = driver.history((age) => (age > 900 ? undefined : age > 870 ? 20 : 400));
+    driver.step(400, { history });
+    driver.run(60, 100);
+    expect(driver.decision.learned.judge.incident?.reason).toBe('LoadCollapsed');
+  });
+
   it('hardly changes the replicas for noise', () => {
     expect(scoreOn(noisy(1440, 500, 0.02)).scalingEvents).toBeLessThan(24);
   });
