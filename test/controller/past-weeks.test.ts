@@ -51,6 +51,19 @@ it('takes smaller pages from a server that refuses large ones, and keeps what ca
   expect((await read(60, { refuses: () => true })).days).toBeUndefined();
 });
 
+it('rests only briefly after a page that waited long for its turn', async () => {
+  const clock = new VirtualClock(START);
+  const quick = store(clock, 5);
+  const range = async (...question) => {
+    if (quick.asked.length === 0) await new Promise((resolve) => clock.after(400, resolve));
+    return quick.range(...question);
+  };
+  void new WeeksReader(clock).read({ sourceName: 'a', source: { range }, query: 'q', isWanted: () => true });
+  await setImmediate();
+  await clock.advance(420);
+  expect(quick.asked.length).toBe(3);
+});
+
 it('asks nothing for a resource that has gone', async () => {
   expect((await read(60, { isWanted: () => false })).asked).toEqual([]);
 });

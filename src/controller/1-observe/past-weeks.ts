@@ -11,8 +11,11 @@ import type { Clock } from '../clock.js';
 
 /** In minutes, which are also its points: Prometheus refuses more than 11,000. A page that is too much is halved. */
 const PAGE = { longest: 4 * 1440, shortest: 360 };
-/** The rest also lasts at least as long as the page took, so a busy server is asked less often. */
-const LEAST_REST: Seconds = 0.2;
+/**
+ * A rest lasts as long as its page took, so a busy server is asked less often. The limit is for a page that spent minutes
+ * in line behind other resources' recent history.
+ */
+const REST = { least: 0.2, most: 10 };
 
 export interface WeeksRequest {
   readonly sourceName: string;
@@ -51,7 +54,8 @@ export class WeeksReader {
         end: start + 60 * (unread - 1),
         step: 60,
       });
-      await new Promise<void>((resolve) => this.#clock.after(Math.max(LEAST_REST, this.#clock.now() - asked), resolve));
+      const rest: Seconds = Math.min(Math.max(this.#clock.now() - asked, REST.least), REST.most);
+      await new Promise<void>((resolve) => this.#clock.after(rest, resolve));
       if (reading.kind === 'fault') {
         if (page <= PAGE.shortest) break;
         page /= 2;
