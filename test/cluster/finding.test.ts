@@ -3,7 +3,7 @@ import { parse } from 'yaml';
 import { ControlPlane } from '../../testbed/cluster/control-plane.js';
 import { autoscaler, workload } from '../../testbed/cluster/objects.js';
 import { Past } from '../../testbed/cluster/past.js';
-import { observe, wave } from '../inference/observed.js';
+import { observe, RIDES, wave } from '../inference/observed.js';
 import { manifest as resource } from '../support/builders.js';
 import { tierscale } from '../support/command.js';
 
@@ -78,21 +78,7 @@ const blog = observe([{ name: 'blog', serviceDemand: 0.004, readyReplicas: 1 }],
 });
 const CALLERS = { web: 'ingress', blog: 'ingress', search: 'web', ads: 'web', db: 'search' };
 
-const rides = observe(
-  [
-    {
-      name: 'frontend',
-      serviceDemand: 0.006,
-      readyReplicas: 1,
-      calls: [{ tier: 'customer' }, { tier: 'driver' }, ...Array(10).fill({ tier: 'route', parallel: 'all' })],
-    },
-    { name: 'customer', serviceDemand: 0.001, waitTime: 0.24, concurrency: 1, readyReplicas: 3 },
-    { name: 'driver', serviceDemand: 0.002, waitTime: 0.195, readyReplicas: 1 },
-    { name: 'route', serviceDemand: 0.0005, waitTime: 0.05, readyReplicas: 1 },
-  ],
-  wave(6, 0.25, 6),
-  { minutes: 6 },
-);
+const rides = observe(RIDES, wave(6, 0.25, 6), { minutes: 6 });
 
 beforeAll(async () => {
   const mesh = (namespace) => (name) => [

@@ -6,7 +6,7 @@ import { checkModel } from '../../src/cli/check/model.js';
 import { draft } from '../../src/cli/init/draft.js';
 import { applicationsIn } from '../../src/cli/init/entries.js';
 import { propose } from '../../src/cli/init/propose.js';
-import { observe, surveyOf, wave } from './observed.js';
+import { observe, RIDES, surveyOf, wave } from './observed.js';
 
 const near = (value, share = 0.15) =>
   expect.toSatisfy((read) => Math.abs(read / value - 1) <= share, `within ${share} of ${value}`);
@@ -24,18 +24,6 @@ const WORKERS = [
   { name: 'pricing', serviceDemand: 0.006, readyReplicas: 1, idleCores: 0.3 },
 ];
 const workers = observe(WORKERS, wave(24, 0.4, 30));
-
-const RIDES = [
-  {
-    name: 'frontend',
-    serviceDemand: 0.006,
-    readyReplicas: 1,
-    calls: [{ tier: 'customer' }, { tier: 'driver' }, ...Array(10).fill({ tier: 'route', parallel: 'all' })],
-  },
-  { name: 'customer', serviceDemand: 0.001, waitTime: 0.24, concurrency: 1, readyReplicas: 3 },
-  { name: 'driver', serviceDemand: 0.002, waitTime: 0.195, readyReplicas: 1 },
-  { name: 'route', serviceDemand: 0.0005, waitTime: 0.05, readyReplicas: 1 },
-];
 
 /** A caller, and a callee whose timer starts only when one of its two workers takes the call. */
 function withHiddenQueue(rateAt) {

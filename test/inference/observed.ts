@@ -47,3 +47,16 @@ export function surveyOf(past, more = {}) {
   }));
   return { past, tiers };
 }
+
+/** Shaped like HotROD: two calls in turn, then ten at once. */
+export const RIDES = [
+  {
+    name: 'frontend',
+    serviceDemand: 0.006,
+    readyReplicas: 1,
+    calls: [{ tier: 'customer' }, { tier: 'driver' }, ...Array(10).fill({ tier: 'route', parallel: 'all' })],
+  },
+  { name: 'customer', serviceDemand: 0.001, waitTime: 0.24, concurrency: 1, readyReplicas: 3 },
+  { name: 'driver', serviceDemand: 0.002, waitTime: 0.195, readyReplicas: 1 },
+  { name: 'route', serviceDemand: 0.0005, waitTime: 0.05, readyReplicas: 1 },
+];

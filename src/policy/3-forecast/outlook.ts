@@ -65,10 +65,11 @@ export function outlookOf(stream: Stream, { headroom, margin, boost }: Allowance
       unknownFor: undefined,
     };
   }
+  const rootError = typicalError(predictor, measured);
   // A surge is never put down to noise: whatever the prediction, the measured rate is provided for.
-  const upper = Math.max(0, root + margin * typicalError(predictor, measured)) ** 2;
+  const upper = Math.max(0, root + margin * rootError) ** 2;
   const needed = Math.max(measured * (1 + LEAST_HEADROOM), upper) * boost;
-  const error = measured > 0 ? (2 * typicalError(predictor, measured)) / Math.sqrt(measured) : 0;
+  const error = measured > 0 ? (2 * rootError) / Math.sqrt(measured) : 0;
   const ahead = STEP_AHEAD.least + Math.min(STEP_AHEAD.errors * error, STEP_AHEAD.most);
   // A steady climb is met in long steps, each of which saves several small changes.
   const planned = onGrid(needed * (1 + ahead) * (1 + Math.min(climb(predictor), LONGEST_CLIMB)));
