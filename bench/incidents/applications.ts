@@ -1,8 +1,8 @@
 /** Random applications, each with a manifest that is wrong about it. */
 import type { SpecInput } from '../../src/api/spec.js';
 import type { Random } from '../../testbed/random.js';
-import { bestCounts, steady } from '../world/steady.js';
-import { service, visitsOf, type Clients, type Instruments, type ServiceTruth } from '../world/truth.js';
+import { bestCounts, steady } from '../../testbed/world/steady.js';
+import { service, visitsOf, type Clients, type Instruments, type ServiceTruth } from '../../testbed/world/truth.js';
 
 /** Each typed figure is too high or too low by up to this factor. */
 const MOST_WRONG = 5;

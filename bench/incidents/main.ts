@@ -2,7 +2,7 @@
 import { percent } from '../../src/text/format.js';
 import { markdownTable } from '../markdown.js';
 import { geometricMean, mean, quantile } from '../statistics.js';
-import { fixedCounts, hpaAtHalf, play } from '../world/play.js';
+import { fixedCounts, hpaAtHalf, play } from '../../testbed/world/play.js';
 import { score, type Score } from './score.js';
 import { settle } from './settling.js';
 import { KINDS, randomStory } from './stories.js';

@@ -1,6 +1,6 @@
 /** Compares a run with the same story on fixed counts. */
 import { mean } from '../statistics.js';
-import { minutesMissed, type Frame } from '../world/play.js';
+import { minutesMissed, type Frame } from '../../testbed/world/play.js';
 
 /** A run whose last minutes are mostly missed, though fixed counts are healthy in them, has stayed broken. */
 const LAST_MINUTES = 10;

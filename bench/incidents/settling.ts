@@ -1,8 +1,8 @@
 /** How near to the best cost a healthy application comes, when nothing is typed but its SLA and who calls whom. */
 import { seeded } from '../../testbed/random.js';
 import { mean } from '../statistics.js';
-import { play, type Story } from '../world/play.js';
-import { bestCounts } from '../world/steady.js';
+import { play, type Story } from '../../testbed/world/play.js';
+import { bestCounts } from '../../testbed/world/steady.js';
 import { between, callsOf, randomApplication, randomClients } from './applications.js';
 
 /** An informed controller knows the truth and the rate, and keeps this much in hand for noise. */

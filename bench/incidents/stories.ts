@@ -1,8 +1,8 @@
 /** Random incidents, each of which befalls a random application that has been running on counts set by hand. */
 import { seeded, type Random } from '../../testbed/random.js';
-import type { Story } from '../world/play.js';
-import { bestCounts } from '../world/steady.js';
-import type { World } from '../world/world.js';
+import type { Story } from '../../testbed/world/play.js';
+import { bestCounts } from '../../testbed/world/steady.js';
+import type { World } from '../../testbed/world/world.js';
 import {
   between,
   oneOf,

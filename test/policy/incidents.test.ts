@@ -2,9 +2,9 @@
 import { describe, expect, it } from 'vitest';
 import { score } from '../../bench/incidents/score.js';
 import { randomStory } from '../../bench/incidents/stories.js';
-import { fixedCounts, minutesMissed, play } from '../../bench/world/play.js';
-import { bestCounts } from '../../bench/world/steady.js';
-import { service } from '../../bench/world/truth.js';
+import { fixedCounts, minutesMissed, play } from '../../testbed/world/play.js';
+import { bestCounts } from '../../testbed/world/steady.js';
+import { service } from '../../testbed/world/truth.js';
 import { effort } from '../support/effort.js';
 import {
   application,

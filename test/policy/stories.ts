@@ -1,4 +1,4 @@
-import { service } from '../../bench/world/truth.js';
+import { service } from '../../testbed/world/truth.js';
 import { shopInput } from '../support/builders.js';
 
 export const USUAL = [9, 37, 23];

@@ -8,7 +8,7 @@ import { decide } from '../../src/policy/decide.js';
 import { freshMemory } from '../../src/policy/memory.js';
 import type { Decision, Observation } from '../../src/policy/types.js';
 import { hpaRule } from '../../src/simulator/policies/hpa.js';
-import { seeded } from '../../testbed/random.js';
+import { seeded } from '../random.js';
 import { meanOf, measure, windowOf } from './measure.js';
 import type { Clients, Instruments, ServiceTruth } from './truth.js';
 import { STEP, World } from './world.js';

@@ -2,7 +2,7 @@
 import type { Seconds } from '../../src/api/duration.js';
 import type { Spec } from '../../src/api/spec.js';
 import type { Observation, Signal } from '../../src/policy/types.js';
-import { noise, type Random } from '../../testbed/random.js';
+import { noise, type Random } from '../random.js';
 import type { Instruments } from './truth.js';
 import { STEP, type Moment, type World } from './world.js';
 
