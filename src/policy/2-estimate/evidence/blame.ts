@@ -1,6 +1,7 @@
 /** Finds where a rise in the response time comes from. Each tier's observed time includes that of its callees. */
 import type { Seconds } from '../../../api/duration.js';
 import type { Spec } from '../../../api/spec.js';
+import { callersOf } from '../../../estimator/own-time.js';
 import { hasCalls } from '../../../solver/graph/calls.js';
 import type { Reading } from '../../1-judge/reading.js';
 
@@ -36,15 +37,6 @@ export function ownRises(
     inCallees += own[index];
   }
   return own;
-}
-
-/**
- * The tiers that may call this one. A queue in front of its workers is often left out of its own metrics, and then
- * shows as their time.
- */
-export function callersOf({ tiers }: Spec, index: number): number[] {
-  if (!hasCalls(tiers)) return index === 0 ? [] : [...new Set([0, index - 1])];
-  return tiers.flatMap(({ calls }, at) => (calls?.some(({ tier }) => tier === tiers[index]!.name) ? at : []));
 }
 
 /** With fewer calls in flight than this in each pod, not even a single worker has much of a queue. */

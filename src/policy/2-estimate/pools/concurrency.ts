@@ -2,7 +2,7 @@
 import type { Seconds } from '../../../api/duration.js';
 import type { Spec } from '../../../api/spec.js';
 import type { Tier } from '../../../solver/index.js';
-import { callersOf } from '../evidence/blame.js';
+import { callersOf } from '../../../estimator/own-time.js';
 import { busyTime, hiddenQueue, misfitOfHiddenPool, misfitOfOwnPool, type Sample } from './fit.js';
 
 export interface Pool {

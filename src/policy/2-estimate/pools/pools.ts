@@ -8,7 +8,7 @@ import type { Judgement } from '../../1-judge/judge.js';
 import type { Observation } from '../../types.js';
 import { poolsFrom, type Pool } from './concurrency.js';
 import { hiddenQueue, waitFor, type Sample } from './fit.js';
-import { calleeTimes } from './own-time.js';
+import { calleeTimes } from '../../../estimator/own-time.js';
 import { contradicts, withPoint, type Point } from './points.js';
 
 export interface LearnedPool extends Pool {

@@ -1,13 +1,23 @@
-/** Splits each tier's observed time into its own part and its callees'. */
-import type { Seconds } from '../../../api/duration.js';
-import type { Spec } from '../../../api/spec.js';
-import { hasCalls } from '../../../solver/graph/calls.js';
+/** Splits each tier's observed time into its own part and its callees', and says who may call it. */
+import type { Seconds } from '../api/duration.js';
+import { hasCalls } from '../solver/graph/calls.js';
+import type { Call } from '../solver/types.js';
+
+/** Who calls whom. The first tier takes the user requests. */
+export interface Graph {
+  readonly tiers: readonly {
+    readonly name: string;
+    /** Calls for one user request. */
+    readonly visits: number;
+    readonly calls?: readonly Call[] | undefined;
+  }[];
+}
 
 /** The slowest of several calls at once takes the longest mean, and about this share of the others'. */
 const SHARE_OF_OTHERS = 0.2;
 
 /** For one call of each tier, the time in its callees. `times` are for one call too, callees included. */
-export function calleeTimes({ tiers }: Spec, times: readonly Seconds[]): Seconds[] {
+export function calleeTimes({ tiers }: Graph, times: readonly Seconds[]): Seconds[] {
   if (!hasCalls(tiers))
     return inChain(tiers.map(({ visits }, index) => visits * times[index]!)).map(
       (total, index) => total / tiers[index]!.visits,
@@ -34,4 +44,13 @@ function inChain(totals: readonly Seconds[]): Seconds[] {
   const all = others.reduce((sum, total) => sum + total, 0);
   if (all <= 1.05 * totals[0]!) return totals.map((_, index) => (index === 0 ? all : 0));
   return totals.map((own, index) => Math.max(0, ...others.filter((total) => index === 0 || total < own)));
+}
+
+/**
+ * The tiers that may call this one. A queue in front of its workers is often left out of its own metrics, and then
+ * shows as their time.
+ */
+export function callersOf({ tiers }: Graph, index: number): number[] {
+  if (!hasCalls(tiers)) return index === 0 ? [] : [...new Set([0, index - 1])];
+  return tiers.flatMap(({ calls }, at) => (calls?.some(({ tier }) => tier === tiers[index]!.name) ? at : []));
 }
