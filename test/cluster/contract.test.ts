@@ -1,12 +1,20 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { ROOT } from '../../testbed/cluster/process.js';
-import { lost, releases } from '../contract/facts.js';
+import { lost, moments, releases } from '../contract/facts.js';
 import { chartFacts, liveFacts } from '../contract/live.js';
 import { useStage } from './fixture.js';
 
 const world = useStage();
 let live;
 beforeAll(async () => void (live = (await liveFacts(ROOT, world.stage)).facts));
+
+async function expectKeptWhole(shop, { spec, status }) {
+  await world.stage.plane.apply(shop.namespace, { ...shop.manifest(), spec });
+  await shop.kubectl('patch', 'ta', 'shop', '--subresource=status', '--type=merge', '-p', JSON.stringify({ status }));
+  const kept = JSON.parse(await shop.kubectl('get', 'ta', 'shop', '-o=json'));
+  expect(kept.spec).toMatchObject(spec);
+  expect(kept.status).toEqual(status);
+}
 
 describe.each(releases())('the contract of $name', (release) => {
   it('keeps its metrics, routes, status, and commands that need a server', () => {
@@ -20,13 +28,9 @@ describe.each(releases())('the contract of $name', (release) => {
   });
 
   it('keeps an object that it stored whole, and takes it up', async () => {
-    const { spec, status } = release.stored;
+    const { status } = release.stored;
     const shop = await world.shop({ replicas: [3, 16] });
-    await world.stage.plane.apply(shop.namespace, { ...shop.manifest(), spec });
-    await shop.kubectl('patch', 'ta', 'shop', '--subresource=status', '--type=merge', '-p', JSON.stringify({ status }));
-    const kept = JSON.parse(await shop.kubectl('get', 'ta', 'shop', '-o=json'));
-    expect(kept.spec).toMatchObject(spec);
-    expect(kept.status).toEqual(status);
+    await expectKeptWhole(shop, release.stored);
     await world.stage.startOperator();
     await expect.poll(async () => (await shop.replicas())[0]).toBe(status.tiers[0].desiredReplicas);
     // After a change to the spec, only a status that the new operator has written counts.
@@ -36,4 +40,8 @@ describe.each(releases())('the contract of $name', (release) => {
       status.tiers.map(({ name, serviceDemand }) => ({ name, serviceDemand })),
     );
   });
+});
+
+it.each(moments())('the API server keeps whole what $release stored of $moment', async (object) => {
+  await expectKeptWhole(await world.shop(), object);
 });

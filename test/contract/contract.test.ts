@@ -1,8 +1,9 @@
 /** test/cluster/contract.test.ts checks the rest: metrics, routes, the chart, and commands that need a server. */
 import { beforeAll, describe, expect, it } from 'vitest';
+import { specSchema } from '../../src/api/spec.js';
 import { statusSchema } from '../../src/api/status.js';
 import { ROOT } from '../../testbed/cluster/process.js';
-import { fieldsOf, lost, releases } from './facts.js';
+import { fieldsOf, leaves, lost, moments, releases } from './facts.js';
 import { offlineFacts, schemasOf } from './offline.js';
 import { bare, narrowings } from './schema.js';
 
@@ -23,6 +24,13 @@ describe.each(releases())('the contract of $name', (release) => {
   it('keeps a status that it stored readable, field for field', () => {
     expect(statusSchema.parse(release.stored.status)).toEqual(release.stored.status);
   });
+});
+
+it.each(moments())('what $release stored of $moment is readable, field for field', ({ spec, status }) => {
+  expect(leaves(specSchema.parse(spec)).map(([path]) => path)).toEqual(
+    expect.arrayContaining(leaves(spec).map(([path]) => path)),
+  );
+  expect(statusSchema.parse(status)).toEqual(status);
 });
 
 describe('a break is noticed', () => {

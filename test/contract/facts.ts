@@ -12,6 +12,12 @@ export const FIXTURES = join(ROOT, 'test/contract/fixtures');
 export const releases = () =>
   readdirSync(FIXTURES).map((file) => JSON.parse(readFileSync(join(FIXTURES, file), 'utf8')));
 
+/** The objects that moments.ts has caught, of the releases that were recorded with them. */
+export const moments = () =>
+  releases().flatMap((release) =>
+    Object.entries(release.moments ?? {}).map(([moment, object]) => ({ release: release.name, moment, ...object })),
+  );
+
 export const lost = (before, now) => before.filter((fact) => !now.includes(fact));
 
 export const sorted = (facts) => [...new Set(facts.flat(Infinity))].sort((a, b) => a.localeCompare(b, 'en'));

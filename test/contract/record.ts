@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { Stage } from '../../testbed/cluster/stage.js';
 import { FIXTURES } from './facts.js';
 import { chartFacts, liveFacts } from './live.js';
+import { storedMoments } from './moments.js';
 import { offlineFacts, schemasOf } from './offline.js';
 import { bare } from './schema.js';
 
@@ -18,5 +19,6 @@ const { facts: live, stored } = await liveFacts(checkout, stage);
 await stage.stop();
 
 const [offline, chart] = [await offlineFacts(checkout), await chartFacts(checkout)];
-const contract = { name, offline, live, chart, stored, schemas: bare(schemasOf(checkout)) };
+const moments = await storedMoments(checkout);
+const contract = { name, offline, live, chart, stored, moments, schemas: bare(schemasOf(checkout)) };
 writeFileSync(join(FIXTURES, `${name}.json`), `${JSON.stringify(contract, undefined, 1)}\n`);
