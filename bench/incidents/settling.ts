@@ -1,7 +1,7 @@
 /** How near to the best cost a healthy application comes, when nothing is typed but its SLA and who calls whom. */
 import { seeded } from '../../testbed/random.js';
 import { mean } from '../statistics.js';
-import { play, type Story } from '../../testbed/world/play.js';
+import { play, type Entrant, type Story } from '../../testbed/world/play.js';
 import { bestCounts } from '../../testbed/world/steady.js';
 import { between, callsOf, randomApplication, randomClients } from './applications.js';
 
@@ -54,10 +54,10 @@ export function settlingStory(
   };
 }
 
-export function settle(seed: number, spare: number, minutes: number): Settling {
+export function settle(seed: number, spare: number, minutes: number, entrant: Entrant): Settling {
   const story = settlingStory(seed, spare, minutes);
   const { services, sla, rateAt } = story;
-  const frames = play(story);
+  const frames = play(story, entrant);
   const last = frames.filter(({ minute }) => minute > minutes - SETTLED_MINUTES && minute % 2 === 0);
   const informed = last.map(({ minute }) =>
     bestCounts(services, HEADROOM * rateAt(minute), sla, LEAST_REPLICAS)!.reduce(

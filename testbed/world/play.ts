@@ -9,8 +9,8 @@ import { freshMemory } from '../../src/policy/memory.js';
 import type { Decision, Observation } from '../../src/policy/types.js';
 import { hpaRule } from '../../src/simulator/policies/hpa.js';
 import { seeded } from '../random.js';
-import { meanOf, measure, windowOf } from './measure.js';
-import type { Clients, Instruments, ServiceTruth } from './truth.js';
+import { meanOf, measurer, windowOf } from './measure.js';
+import { tailFactor, type Clients, type Instruments, type ServiceTruth } from './truth.js';
 import { STEP, World } from './world.js';
 
 const INTERVAL: Seconds = 15;
@@ -32,42 +32,43 @@ export interface Story {
   readonly events?: (world: World, minute: number) => void;
   /** Changes what tierscale is told, as other queries would. */
   readonly queries?: (observation: Observation, minute: number) => Observation;
+  /** Other manifests, each with the minute from which it applies. */
+  readonly edits?: readonly { readonly minute: number; readonly manifest: SpecInput }[];
   /** The minutes at which the operator restarts, keeping only its status. */
   readonly restarts?: readonly number[];
 }
 
 /** Gives the counts to ask for, and may say why. */
-export type Autoscaler = (world: World) => { counts: readonly number[]; decision?: Decision };
+export type Autoscaler = (world: World, spec: Spec) => { counts: readonly number[]; decision?: Decision };
+
+export type Entrant = (story: Story, spec: Spec) => Autoscaler;
 
 /** One interval of a run. */
 export interface Frame {
   readonly minute: number;
   readonly missed: boolean;
+  /** The mean, or the SLA's percentile. */
   readonly time: Seconds;
   readonly cost: number;
+  /** User requests a second, retries included. */
+  readonly rate: number;
+  /** By service, the pods that its CPU usage would fill. */
+  readonly busyPods: readonly number[];
   /** As decided at its end. */
   readonly counts: readonly number[];
   readonly decision: Decision | undefined;
 }
 
-export function tierscale(
-  { instruments, seed, restarts = [], queries = (seen) => seen }: Story,
-  spec: Spec,
-): Autoscaler {
-  const random = seeded(seed);
+export function tierscale({ instruments, seed, restarts = [], queries = (seen) => seen }: Story): Autoscaler {
+  const measure = measurer(instruments, seeded(seed));
   let memory = freshMemory();
   let decision: Decision | undefined;
-  return (world) => {
+  return (world, spec) => {
     if (decision && restarts.includes(world.now / 60)) {
       const stored = JSON.stringify(storedForm(decision.learned));
       memory = freshMemory(learnedIn(statusSchema.parse(JSON.parse(stored))));
     }
-    ({ decision, memory } = decide(
-      spec,
-      queries(measure(world, spec, instruments, random), world.now / 60),
-      memory,
-      EPOCH + world.now,
-    ));
+    ({ decision, memory } = decide(spec, queries(measure(world, spec), world.now / 60), memory, EPOCH + world.now));
     return { counts: decision.tiers.map((tier) => tier.desiredReplicas!), decision };
   };
 }
@@ -90,8 +91,8 @@ export function fixedCounts({ replicas }: Story): Autoscaler {
   return () => ({ counts: replicas });
 }
 
-export function play(story: Story, entrant: (story: Story, spec: Spec) => Autoscaler = tierscale): Frame[] {
-  const spec = specSchema.parse(story.manifest);
+export function play(story: Story, entrant: Entrant = tierscale): Frame[] {
+  let spec = specSchema.parse(story.manifest);
   const world = new World(story.services, story.replicas, story.clients, story.rate);
   const autoscaler = entrant(story, spec);
   const frames: Frame[] = [];
@@ -102,12 +103,17 @@ export function play(story: Story, entrant: (story: Story, spec: Spec) => Autosc
     }
     const moments = world.moments.slice(-INTERVAL / STEP);
     const arrived = meanOf(moments, (moment) => moment.arrived);
-    const time = arrived > 0 ? meanOf(moments, (moment) => moment.arrived * moment.time) / arrived : 0;
+    const edit = story.edits?.find(({ minute }) => minute === world.now / 60);
+    if (edit) spec = specSchema.parse(edit.manifest);
+    const mean = arrived > 0 ? meanOf(moments, (moment) => moment.arrived * moment.time) / arrived : 0;
+    const time = mean * tailFactor(story.instruments, spec.sla.percentile);
     const missed =
       time > spec.sla.responseTime || meanOf(moments, (moment) => moment.failed) > TOLERATED_FAILURES * arrived;
-    const { counts, decision } = autoscaler(world);
+    const { counts, decision } = autoscaler(world, spec);
     counts.forEach((count, index) => world.pods[index]!.scale(count, world.now));
-    frames.push({ minute: world.now / 60, missed, time, cost: meanOf(moments, ({ cost }) => cost), counts, decision });
+    const cost = meanOf(moments, (moment) => moment.cost);
+    const busyPods = world.services.map(({ cores }, index) => moments.at(-1)!.services[index]!.cpu / cores);
+    frames.push({ minute: world.now / 60, missed, time, cost, rate: arrived, busyPods, counts, decision });
   }
   return frames;
 }

@@ -55,7 +55,7 @@ export function steady(
   for (let index = services.length - 1; index >= 0; index--) {
     const truth = services[index]!;
     const { workers, burstiness, caller } = truth;
-    const calls = (flow * visits[index]!) / Math.max(1e-9, Math.min(pods[index]!, truth.reachable));
+    const calls = (flow * visits[index]! * truth.imbalance) / Math.max(1e-9, Math.min(pods[index]!, truth.reachable));
     const demand = cpuPerCall(truth, failingShare);
     const cores = Math.min(truth.cores, workers);
     const cpuBusy = (calls * demand) / cores;

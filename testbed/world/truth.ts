@@ -19,7 +19,7 @@ export interface ServiceTruth {
   /** Time off the CPU. */
   wait: Seconds;
   /** Calls that a pod serves at once. */
-  readonly workers: number;
+  workers: number;
   /** Whether its own metrics leave out the time for which a call waits for a worker. */
   readonly hidesQueue: boolean;
   /** How long its queues are, against those of random arrivals and sizes. */
@@ -31,6 +31,18 @@ export interface ServiceTruth {
   quota: number;
   /** Pods beyond this many get no calls, as when connections are sticky. */
   reachable: number;
+  /** A database takes the connections of this many pods. Calls to any more fail at once. */
+  readonly connections: number;
+  /** Each pod beyond `above` adds `wait` to every call. */
+  readonly contention: { readonly above: number; readonly wait: Seconds } | undefined;
+  /** A pod that has just become ready needs `factor` times the CPU, which fades away over `fading`. */
+  readonly cold: { readonly factor: number; readonly fading: Seconds } | undefined;
+  /** The load on the pod that a typical call meets, over the mean. It is above 1 if calls are spread unevenly. */
+  readonly imbalance: number;
+  /** The share of its replicas that never become ready, as in a rollout that is stuck. */
+  unready: number;
+  /** Stands for the hash of its pod template. */
+  release: string | undefined;
 }
 
 export interface Clients {
@@ -51,7 +63,11 @@ export interface Conditions {
   failingShare: number;
   /** Requests a second that the counters show although they never came. */
   falseRate: number;
+  /** Requests a second that the entry point answers at once and by itself, as it does those for a missing page. */
+  cheapRate: number;
   metricsDown: boolean;
+  /** Prometheus answers, but gets no samples, so rates and CPU usage read low until their window has refilled. */
+  scrapesFail: boolean;
 }
 
 export interface Instruments {
@@ -68,6 +84,8 @@ export interface Instruments {
   readonly noise: number;
   /** The deviation of single requests' times over their mean. Default: 1, as for exponential times. */
   readonly spread?: number;
+  /** Whether requests are drawn one by one, so that a window may hold a handful of them, or none. */
+  readonly sparse?: boolean;
 }
 
 export function service(name: string, demand: Seconds, more: Partial<ServiceTruth> = {}): ServiceTruth {
@@ -89,6 +107,12 @@ export function service(name: string, demand: Seconds, more: Partial<ServiceTrut
     startupCores: 0,
     quota: Infinity,
     reachable: Infinity,
+    connections: Infinity,
+    contention: undefined,
+    cold: undefined,
+    imbalance: 1,
+    unready: 0,
+    release: undefined,
     ...more,
   };
 }
@@ -98,4 +122,14 @@ export function visitsOf(services: readonly ServiceTruth[]): number[] {
   const visits: number[] = [];
   for (const { caller, times } of services) visits.push(times * (caller === undefined ? 1 : visits[caller]!));
   return visits;
+}
+
+/** The time within which `share` of requests finish, over their mean time. A part of each is fixed, and the rest exponential. */
+export function timeAtShare({ spread = 1 }: Instruments, share: number): number {
+  return 1 - spread - spread * Math.log(1 - share);
+}
+
+/** The time that an SLA is about, over the mean time. */
+export function tailFactor(instruments: Instruments, percentile: number | undefined): number {
+  return percentile === undefined ? 1 : timeAtShare(instruments, percentile / 100);
 }

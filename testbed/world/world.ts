@@ -5,6 +5,8 @@ import { capacity, cpuPerCall, steady } from './steady.js';
 import { visitsOf, type Clients, type Conditions, type ServiceTruth } from './truth.js';
 
 export const STEP: Seconds = 5;
+/** The CPU time of a request that the entry point answers by itself. */
+export const CHEAP_DEMAND: Seconds = 0.0001;
 
 /** What happened in one step. Rates are of user requests, retries included. */
 export interface Moment {
@@ -13,6 +15,8 @@ export interface Moment {
   readonly answered: number;
   readonly failed: number;
   readonly falseRate: number;
+  readonly cheapRate: number;
+  readonly scraped: boolean;
   /** As the clients saw it. */
   readonly time: Seconds;
   readonly cost: number;
@@ -39,7 +43,15 @@ export class World {
     this.services = services.map((truth) => ({ ...truth }));
     this.pods = this.services.map((truth, index) => new Pods(truth, replicas[index]!));
     this.visits = visitsOf(services);
-    this.conditions = { rate, networkDelay: 0, failingShare: 0, falseRate: 0, metricsDown: false };
+    this.conditions = {
+      rate,
+      networkDelay: 0,
+      failingShare: 0,
+      falseRate: 0,
+      cheapRate: 0,
+      metricsDown: false,
+      scrapesFail: false,
+    };
     this.#clients = clients;
   }
 
@@ -48,8 +60,10 @@ export class World {
   }
 
   step(): void {
-    const { services, visits } = this;
-    const { networkDelay, failingShare, falseRate } = this.conditions;
+    const { visits } = this;
+    const { networkDelay, falseRate, cheapRate, scrapesFail } = this.conditions;
+    const services = this.services.map((truth, index) => onPods(truth, this.pods[index]!, this.now));
+    const failingShare = this.#failingShare();
     const { timeout } = this.#clients;
     const ready = this.pods.map((pods) => pods.ready);
     const arrived = this.#arrivals();
@@ -81,12 +95,15 @@ export class World {
       answered,
       failed: finished - answered * (1 - failingShare),
       falseRate,
+      cheapRate,
+      scraped: !scrapesFail,
       time: Math.min(time, timeout),
       cost: this.pods.reduce((sum, pods, index) => sum + pods.replicas * services[index]!.cost, 0),
       services: services.map((truth, index) => {
         const pods = this.pods[index]!;
         const seesBacklog = behind.has(index) || (index === this.#limit && !truth.hidesQueue);
-        const work = finished * visits[index]! * cpuPerCall(truth, failingShare);
+        const work =
+          finished * visits[index]! * cpuPerCall(truth, failingShare) + (index === 0 ? cheapRate * CHEAP_DEMAND : 0);
         return {
           cpu: work + pods.ready * truth.idleCores + pods.starting * truth.startupCores,
           time: state.reported[index]! + (seesBacklog ? stuck / visits[index]! : 0),
@@ -94,6 +111,14 @@ export class World {
       }),
     });
     for (const pods of this.pods) pods.advance(this.now);
+  }
+
+  /** With the requests that meet a pod which has no connection. */
+  #failingShare(): number {
+    return this.services.reduce((share, { connections }, index) => {
+      const { ready } = this.pods[index]!;
+      return ready > connections ? 1 - (1 - share) * (connections / ready) ** this.visits[index]! : share;
+    }, this.conditions.failingShare);
   }
 
   #arrivals(): number {
@@ -104,4 +129,15 @@ export class World {
     for (let retry = 1; retry <= retries && thinkTime === undefined; retry++) tries += this.#timedOut ** retry;
     return rate * paced * tries;
   }
+}
+
+/** What its own pods make of a service: cold ones add to its mean demand, and too many to its wait. */
+function onPods(truth: ServiceTruth, pods: Pods, now: Seconds): ServiceTruth {
+  const { cold, contention, demand, wait } = truth;
+  if (!cold && !contention) return truth;
+  return {
+    ...truth,
+    demand: cold ? demand * (1 + (cold.factor - 1) * pods.coldShare(cold.fading, now)) : demand,
+    wait: contention ? wait + contention.wait * Math.max(0, pods.ready - contention.above) : wait,
+  };
 }
