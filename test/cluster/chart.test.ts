@@ -31,6 +31,13 @@ async function install(namespace, values) {
   await plane.kubectl('-n', namespace, 'rollout', 'status', 'deployment/tierscale', '--timeout=60s');
 }
 
+it('refuses Kubernetes 1.29, where the CRD cannot be installed, and accepts the 1.30 that the manual asks for', async () => {
+  const on = (version) => helm(['template', 'deploy/chart', `--kube-version=${version}`], EVERYTHING);
+  expect(await on('1.29.15')).toMatchObject({ status: 1, stderr: expect.stringContaining('kubeVersion') });
+  for (const version of ['1.30.0', '1.30.0-gke.1']) expect(await on(version)).toMatchObject({ status: 0 });
+  expect(readFileSync('docs/install.md', 'utf8')).toContain('Kubernetes 1.30 or later');
+});
+
 const anyKind = (plural, kind) => ({
   apiVersion: 'apiextensions.k8s.io/v1',
   kind: 'CustomResourceDefinition',
