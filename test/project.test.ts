@@ -31,6 +31,14 @@ it('the package and the chart have one version', () => {
   expect(parse(read('deploy/chart/Chart.yaml')).appVersion).toBe(JSON.parse(read('package.json')).version);
 });
 
+it('the packages that the project is built on stay in package.json', () => {
+  const { dependencies, devDependencies } = JSON.parse(read('package.json'));
+  expect(Object.keys(dependencies)).toEqual(
+    expect.arrayContaining(['@kubernetes/client-node', 'prom-client', 'zod', 'pino']),
+  );
+  expect(devDependencies).toHaveProperty('vitest');
+});
+
 it('every manifest and config file in the docs and the examples is valid', () => {
   const objects = documentedObjects();
   const resources = objects.filter(({ value }) => value.kind === 'TierAllocation');

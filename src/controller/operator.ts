@@ -10,6 +10,7 @@ import { KubeClient } from '../kube/client.js';
 import type { Connection } from '../kube/connection.js';
 import { Election } from '../kube/election.js';
 import { hasStatus, messageOf } from '../kube/errors.js';
+import { leasesOf } from '../kube/leases.js';
 import { LiveCluster } from '../kube/live-cluster.js';
 import type { SourceConfig } from '../prometheus/config.js';
 import { connectSources } from '../prometheus/sources.js';
@@ -98,7 +99,7 @@ function electionFor(
   // A client of its own, so that a renewal never queues behind other requests.
   const client = new KubeClient(connection, { onRequest, timeout: LEASE_TIMEOUT });
   const onError = (error: unknown): void => log.warn(`cannot take or renew the lease: ${messageOf(error)}`);
-  return new Election(client, { namespace, name, identity, onLeading, onError });
+  return new Election(leasesOf(client), { namespace, name, identity, onLeading, onError });
 }
 
 /** Operators with different shares of the cluster must not stand by for one another. */

@@ -1,3 +1,4 @@
+import type { V2HorizontalPodAutoscalerSpec } from '@kubernetes/client-node';
 import type { TargetRef } from '../api/tier.js';
 import { KIND } from '../api/names.js';
 import type { Allocation } from './allocation.js';
@@ -13,11 +14,7 @@ export interface Claim {
 }
 
 export interface RawAutoscaler extends KubeObject {
-  spec: {
-    scaleTargetRef: { apiVersion?: string; kind: string; name: string };
-    minReplicas?: number;
-    maxReplicas: number;
-  };
+  spec: V2HorizontalPodAutoscalerSpec;
 }
 
 /** Leaves the version out, since one workload is served under all of its group's versions. */
@@ -27,7 +24,8 @@ function targetKey(namespace: string, ref: TargetRef): string {
 
 export function autoscalerClaim({ metadata, spec }: RawAutoscaler): Claim {
   const parent = metadata.ownerReferences?.[0];
-  const ref = { ...spec.scaleTargetRef, apiVersion: spec.scaleTargetRef.apiVersion || 'apps/v1' };
+  const { apiVersion, kind, name } = spec.scaleTargetRef;
+  const ref = { apiVersion: apiVersion || 'apps/v1', kind, name };
   return {
     owner: `HorizontalPodAutoscaler/${metadata.name}${parent ? ` (of ${parent.kind}/${parent.name})` : ''}`,
     rank: '',

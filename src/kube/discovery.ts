@@ -1,13 +1,8 @@
+import type { V1APIResource } from '@kubernetes/client-node';
 import type { TargetRef } from '../api/tier.js';
 import type { KubeClient } from './client.js';
 import { hasStatus } from './errors.js';
-import { groupPath, type ResourceType } from './paths.js';
-
-interface ApiResource {
-  name: string;
-  kind: string;
-  namespaced: boolean;
-}
+import { groupAndVersion, type ResourceType } from './paths.js';
 
 /** A kind that is missing now may be installed later. */
 const ANSWER_LIFE_MS = 10_000;
@@ -19,7 +14,7 @@ export class UnscalableKind extends Error {}
 export class Discovery {
   readonly #client: KubeClient;
   readonly #found = new Map<string, ResourceType>();
-  readonly #answers = new Map<string, Promise<ApiResource[]>>();
+  readonly #answers = new Map<string, Promise<V1APIResource[]>>();
 
   constructor(client: KubeClient) {
     this.#client = client;
@@ -40,10 +35,10 @@ export class Discovery {
     return type;
   }
 
-  #resources(apiVersion: string): Promise<ApiResource[]> {
+  #resources(apiVersion: string): Promise<V1APIResource[]> {
     let answer = this.#answers.get(apiVersion);
     if (!answer) {
-      answer = this.#client.get<{ resources: ApiResource[] }>(groupPath(apiVersion)).then(
+      answer = this.#client.objects.getAPIResources(groupAndVersion(apiVersion)).then(
         (list) => list.resources,
         (error: unknown) => {
           if (hasStatus(error, 404)) return [];

@@ -1,10 +1,11 @@
 /** Leader election on a Lease, by client-go's rules and with its timings, so the two can share one Lease. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { V1Lease } from '@kubernetes/client-node';
 import type { Seconds } from '../api/duration.js';
 import { monotonic } from '../net/server-clock.js';
-import type { KubeClient } from './client.js';
 import { ApiError, hasStatus } from './errors.js';
-import { collectionPath, LEASES, objectPath } from './paths.js';
+import type { Leases } from './leases.js';
+import { V1MicroTime } from './library.js';
 
 export interface ElectionTimings {
   /** How long others wait after the last renewal that they saw. */
@@ -16,19 +17,6 @@ export interface ElectionTimings {
 
 const TIMINGS: ElectionTimings = { leaseDuration: 15, renewDeadline: 10, retryPeriod: 2 };
 
-interface LeaseSpec {
-  holderIdentity?: string;
-  leaseDurationSeconds?: number;
-  acquireTime?: string;
-  renewTime?: string;
-  leaseTransitions?: number;
-}
-
-interface Lease {
-  metadata: { name: string; resourceVersion?: string };
-  spec: LeaseSpec;
-}
-
 export interface ElectionOptions {
   namespace: string;
   name: string;
@@ -39,26 +27,21 @@ export interface ElectionOptions {
   timings?: ElectionTimings;
 }
 
-/** The API server wants six fractional digits. */
-function microTime(): string {
-  return new Date().toISOString().replace('Z', '000Z');
-}
-
 export class Election {
-  readonly #client: Pick<KubeClient, 'get' | 'create' | 'replace'>;
+  readonly #leases: Leases;
   readonly #options: ElectionOptions;
   readonly #timings: ElectionTimings;
-  readonly #path: string;
+  readonly #address: { namespace: string; name: string };
   /** A lease ages from when this process saw it change, so clocks need not agree. */
-  #seen: { lease: Lease; at: Seconds } | undefined;
+  #seen: { lease: V1Lease; at: Seconds } | undefined;
   #leadsUntil: Seconds = -Infinity;
   #inTerm = false;
 
-  constructor(client: Pick<KubeClient, 'get' | 'create' | 'replace'>, options: ElectionOptions) {
-    this.#client = client;
+  constructor(leases: Leases, options: ElectionOptions) {
+    this.#leases = leases;
     this.#options = options;
     this.#timings = options.timings ?? TIMINGS;
-    this.#path = objectPath(LEASES, options.namespace, options.name);
+    this.#address = { namespace: options.namespace, name: options.name };
   }
 
   /** Read from the clock rather than set by a timer, so it is already false when a frozen process wakes. */
@@ -90,34 +73,30 @@ export class Election {
   }
 
   async #acquireOrRenew(): Promise<void> {
-    const { identity, name, namespace } = this.#options;
+    const { identity, name } = this.#options;
     const started = monotonic();
     const known = this.leading ? this.#seen!.lease : await this.#read();
-    const holder = known?.spec.holderIdentity;
+    const holder = known?.spec?.holderIdentity;
     const ours = holder === identity;
     // A lease that was deleted under a live holder is waited out as well.
     const last = this.#seen?.lease.spec;
     const heldByOther = last?.holderIdentity && last.holderIdentity !== identity;
     if (heldByOther && monotonic() < this.#seen!.at + (last.leaseDurationSeconds ?? 0)) return;
-    const lease: Lease = {
+    const lease: V1Lease = {
       metadata: known?.metadata ?? { name },
       spec: {
         holderIdentity: identity,
         leaseDurationSeconds: Math.ceil(this.#timings.leaseDuration),
-        acquireTime: ours ? known!.spec.acquireTime : microTime(),
-        renewTime: microTime(),
-        leaseTransitions: (known?.spec.leaseTransitions ?? 0) + (known && !ours ? 1 : 0),
+        acquireTime: ours ? known!.spec?.acquireTime : new V1MicroTime(),
+        renewTime: new V1MicroTime(),
+        leaseTransitions: (known?.spec?.leaseTransitions ?? 0) + (known && !ours ? 1 : 0),
       },
     };
     try {
-      this.#see(
-        await (known
-          ? this.#client.replace<Lease>(this.#path, lease)
-          : this.#client.create<Lease>(collectionPath(LEASES, namespace), lease)),
-      );
+      this.#see(await (known ? this.#leases.replace(this.#address, lease) : this.#leases.create(this.#address, lease)));
     } catch (error) {
       // Someone else wrote the lease. The term goes on only if it is still ours.
-      if (hasStatus(error, 409, 404) && (await this.#read())?.spec.holderIdentity !== identity)
+      if (hasStatus(error, 409, 404) && (await this.#read())?.spec?.holderIdentity !== identity)
         this.#leadsUntil = -Infinity;
       throw error;
     }
@@ -126,16 +105,16 @@ export class Election {
     this.#leadsUntil = started + this.#timings.renewDeadline;
   }
 
-  async #read(): Promise<Lease | undefined> {
+  async #read(): Promise<V1Lease | undefined> {
     try {
-      return this.#see(await this.#client.get<Lease>(this.#path));
+      return this.#see(await this.#leases.get(this.#address));
     } catch (error) {
       if (hasStatus(error, 404)) return undefined;
       throw error;
     }
   }
 
-  #see(lease: Lease): Lease {
+  #see(lease: V1Lease): V1Lease {
     const unchanged = this.#seen && JSON.stringify(lease.spec) === JSON.stringify(this.#seen.lease.spec);
     this.#seen = { lease, at: unchanged ? this.#seen!.at : monotonic() };
     return lease;
@@ -146,9 +125,7 @@ export class Election {
     this.#leadsUntil = -Infinity;
     this.#announce();
     const { metadata, spec } = this.#seen!.lease;
-    await this.#client.replace(this.#path, {
-      metadata,
-      spec: { ...spec, holderIdentity: '', leaseDurationSeconds: 1, renewTime: microTime() },
-    });
+    const released = { holderIdentity: '', leaseDurationSeconds: 1, renewTime: new V1MicroTime() };
+    await this.#leases.replace(this.#address, { metadata, spec: Object.assign({}, spec, released) });
   }
 }

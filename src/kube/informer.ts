@@ -2,7 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Seconds } from '../api/duration.js';
 import type { KubeClient } from './client.js';
 import { ApiError, hasStatus, retryDelay } from './errors.js';
-import { keyOf, type KubeObject } from './paths.js';
+import { list, type List } from './list.js';
+import { collectionAt, keyOf, type KubeObject } from './paths.js';
+import { watch, type Change } from './watch.js';
 
 const PAGE_SIZE = 250;
 const REFUSALS: (number | undefined)[] = [403, 404, 405];
@@ -11,15 +13,6 @@ const LONGEST_RETRY: Seconds = 10;
 /** The server is asked to end each watch after this long, plus up to half again. One that outstays it is dead. */
 const WATCH_LENGTH: Seconds = 20;
 const WATCH_GRACE: Seconds = 5;
-
-interface List<Raw> {
-  metadata: { resourceVersion: string; continue?: string };
-  items: Raw[] | null;
-}
-
-type WatchEvent<Raw> =
-  | { type: 'ADDED' | 'MODIFIED' | 'DELETED' | 'BOOKMARK'; object: Raw }
-  | { type: 'ERROR'; object: { code: number; message: string; details?: { retryAfterSeconds?: number } } };
 
 export interface InformerOptions<Raw, Item> {
   path: string;
@@ -71,11 +64,11 @@ export class Informer<Raw extends KubeObject, Item> {
         doubted = true;
         let heard = false;
         const dueMs = performance.now() + (WATCH_LENGTH - 1) * 1000;
-        for await (const seen of this.#watch(version, signal)) {
+        await this.#watch(version, signal, (seen) => {
           version = seen;
           heard = true;
           this.#setTrouble(undefined);
-        }
+        });
         doubted = !heard || performance.now() < dueMs;
         this.#setTrouble(undefined);
       } catch (caught) {
@@ -98,7 +91,7 @@ export class Informer<Raw extends KubeObject, Item> {
    */
   async #mayBeRestored(version: string): Promise<boolean> {
     try {
-      const { metadata } = await this.#client.get<List<Raw>>(this.#options.path, { limit: '1' });
+      const { metadata } = await list(this.#client, collectionAt(this.#options.path), { limit: 1 });
       return Number(metadata.resourceVersion) < Number(version);
     } catch (error) {
       if (hasStatus(error, 429)) throw error;
@@ -109,12 +102,14 @@ export class Informer<Raw extends KubeObject, Item> {
   async #list(): Promise<string> {
     const { path, labelSelector, trim } = this.#options;
     const listed = new Map<string, Item>();
-    let page: List<Raw> | undefined;
+    let page: List<Raw>;
+    let next: string | undefined;
     do {
-      const query = { labelSelector, limit: String(PAGE_SIZE), continue: page?.metadata.continue };
-      page = await this.#client.get<List<Raw>>(path, query);
+      const query = { labelSelector, limit: PAGE_SIZE, _continue: next };
+      page = await list<Raw>(this.#client, collectionAt(path), query);
       for (const raw of page.items ?? []) listed.set(keyOf(raw.metadata), trim(raw));
-    } while (page.metadata.continue);
+      next = page.metadata.continue;
+    } while (next);
     this.#listed = true;
     this.#setTrouble(undefined);
     for (const key of this.#items.keys()) if (!listed.has(key)) this.#store(key, undefined);
@@ -122,26 +117,16 @@ export class Informer<Raw extends KubeObject, Item> {
     return page.metadata.resourceVersion;
   }
 
-  /** Applies each event and yields the version from which to go on. */
-  async *#watch(resourceVersion: string, signal: AbortSignal): AsyncGenerator<string> {
+  /** Applies each event, and tells `onVersion` the version from which to go on. */
+  #watch(resourceVersion: string, signal: AbortSignal, onVersion: (version: string) => void): Promise<void> {
     const { path, labelSelector, trim } = this.#options;
-    const length = Math.round(WATCH_LENGTH * (1 + Math.random() / 2));
-    const query = {
-      labelSelector,
-      resourceVersion,
-      watch: 'true',
-      allowWatchBookmarks: 'true',
-      timeoutSeconds: String(length),
+    const timeoutSeconds = Math.round(WATCH_LENGTH * (1 + Math.random() / 2));
+    const query = { labelSelector, resourceVersion, allowWatchBookmarks: true, timeoutSeconds };
+    const onEvent = (change: Change, raw: Raw): void => {
+      if (change !== 'BOOKMARK') this.#store(keyOf(raw.metadata), change === 'DELETED' ? undefined : trim(raw));
+      onVersion(raw.metadata.resourceVersion);
     };
-    for await (const event of this.#client.stream<WatchEvent<Raw>>(path, query, length + WATCH_GRACE, signal)) {
-      if (event.type === 'ERROR') {
-        throw new ApiError(event.object.code, event.object.message, event.object.details?.retryAfterSeconds);
-      }
-      const { metadata } = event.object;
-      if (event.type !== 'BOOKMARK')
-        this.#store(keyOf(metadata), event.type === 'DELETED' ? undefined : trim(event.object));
-      yield metadata.resourceVersion;
-    }
+    return watch(this.#client.transport, { path, query, silence: timeoutSeconds + WATCH_GRACE, signal, onEvent });
   }
 
   #store(key: string, item: Item | undefined): void {

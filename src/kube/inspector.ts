@@ -5,17 +5,18 @@ import { allocationClaim, autoscalerClaim, ClaimIndex, type RawAutoscaler } from
 import type { KubeClient } from './client.js';
 import { Discovery } from './discovery.js';
 import { hasStatus, retryDelay } from './errors.js';
-import { LISTED_KINDS, toListed, type Listed, type RawListed } from './inventory.js';
+import { LISTED_KINDS, toListed, type Listed } from './inventory.js';
+import { list } from './list.js';
 import {
+  addressOf,
   ALLOCATIONS,
   AUTOSCALERS,
-  collectionPath,
+  collectionOf,
+  groupAndVersion,
   groupOf,
-  groupPath,
-  objectPath,
   type ResourceType,
 } from './paths.js';
-import { fetchWorkload, targetFault, type WorkloadReading } from './workload.js';
+import { fetchWorkload, targetFault, type RawWorkload, type WorkloadReading } from './workload.js';
 
 export interface Access {
   verb: string;
@@ -26,6 +27,17 @@ export interface Access {
 
 const RETRIES = 4;
 const LONGEST_WAIT = 5;
+
+/** The server answers 429 to the first look at a kind that was just installed, while it fills its cache. */
+async function patiently<Body>(read: () => Promise<Body>, failures: number = 0): Promise<Body> {
+  try {
+    return await read();
+  } catch (error) {
+    if (!hasStatus(error, 429) || failures >= RETRIES || error.retryAfter > LONGEST_WAIT) throw error;
+    await setTimeout(1000 * retryDelay(error, failures, LONGEST_WAIT));
+    return patiently(read, failures + 1);
+  }
+}
 
 /** Looks at one namespace, once and with no caches. It changes nothing. Methods reject with an ApiError. */
 export class Inspector {
@@ -41,7 +53,7 @@ export class Inspector {
 
   async hasCrd(): Promise<boolean> {
     try {
-      await this.#client.get(groupPath(ALLOCATIONS.apiVersion));
+      await this.#client.objects.getAPIResources(groupAndVersion(ALLOCATIONS.apiVersion));
       return true;
     } catch (error) {
       if (hasStatus(error, 404)) return false;
@@ -52,7 +64,10 @@ export class Inspector {
   /** Undefined if there is none of this name, or the CRD is not installed. */
   async allocation(name: string): Promise<Allocation | undefined> {
     try {
-      return toAllocation(await this.#get<RawAllocation>(objectPath(ALLOCATIONS, this.namespace, name)));
+      const address = addressOf(ALLOCATIONS, this.namespace, name);
+      return toAllocation(
+        await patiently<RawAllocation>(() => this.#client.objects.getNamespacedCustomObject(address)),
+      );
     } catch (error) {
       if (hasStatus(error, 404)) return undefined;
       throw error;
@@ -66,7 +81,7 @@ export class Inspector {
   /** Never rejects. */
   async workload(ref: TargetRef): Promise<WorkloadReading> {
     try {
-      return await fetchWorkload(this.#client, await this.typeOf(ref), this.namespace, ref.name);
+      return await fetchWorkload(this.#client, addressOf(await this.typeOf(ref), this.namespace, ref.name));
     } catch (error) {
       return targetFault(ref, error);
     }
@@ -75,7 +90,7 @@ export class Inspector {
   /** The Deployments, StatefulSets and Rollouts. Rollouts that may not be listed are ignored. */
   async workloads(): Promise<Listed[]> {
     const lists = LISTED_KINDS.map(async (type) => {
-      const items = await this.#list<RawListed>(type).catch((error: unknown) => {
+      const items = await this.#list<RawWorkload>(type).catch((error: unknown) => {
         if (hasStatus(error, 403) && groupOf(type.apiVersion) !== 'apps') return [];
         throw error;
       });
@@ -119,28 +134,17 @@ export class Inspector {
       user: `system:serviceaccount:${account.namespace}:${account.name}`,
       groups: ['system:authenticated', 'system:serviceaccounts', `system:serviceaccounts:${account.namespace}`],
     };
-    const path = `/apis/authorization.k8s.io/v1/${account ? '' : 'self'}subjectaccessreviews`;
-    const review = await this.#client.create<{ status: { allowed: boolean } }>(path, {
-      spec: { resourceAttributes, ...subject },
-    });
-    return review.status.allowed;
-  }
-
-  /** The server answers 429 to the first look at a kind that was just installed, while it fills its cache. */
-  async #get<Body>(path: string, failures: number = 0): Promise<Body> {
-    try {
-      return await this.#client.get<Body>(path);
-    } catch (error) {
-      if (!hasStatus(error, 429) || failures >= RETRIES || error.retryAfter > LONGEST_WAIT) throw error;
-      await setTimeout(1000 * retryDelay(error, failures, LONGEST_WAIT));
-      return this.#get(path, failures + 1);
-    }
+    const { authorization } = this.#client;
+    const review = await (subject
+      ? authorization.createSubjectAccessReview({ body: { spec: { resourceAttributes, ...subject } } })
+      : authorization.createSelfSubjectAccessReview({ body: { spec: { resourceAttributes } } }));
+    return review.status!.allowed;
   }
 
   /** Empty if the kind is not installed. */
   async #list<Raw>(type: ResourceType): Promise<Raw[]> {
     try {
-      return (await this.#get<{ items: Raw[] | null }>(collectionPath(type, this.namespace))).items ?? [];
+      return (await patiently(() => list<Raw>(this.#client, collectionOf(type, this.namespace)))).items ?? [];
     } catch (error) {
       if (hasStatus(error, 404)) return [];
       throw error;

@@ -1,6 +1,6 @@
 /** What the workloads of a namespace say about themselves, for `init`. */
 import type { TargetRef } from '../api/tier.js';
-import type { ResourceType } from './paths.js';
+import { groupOf, type ResourceType } from './paths.js';
 import { trimWorkload, type RawWorkload, type Workload } from './workload.js';
 
 export const LISTED_KINDS: (ResourceType & { kind: string })[] = [
@@ -8,20 +8,6 @@ export const LISTED_KINDS: (ResourceType & { kind: string })[] = [
   { apiVersion: 'apps/v1', kind: 'StatefulSet', plural: 'statefulsets' },
   { apiVersion: 'argoproj.io/v1alpha1', kind: 'Rollout', plural: 'rollouts' },
 ];
-
-export type RawListed = RawWorkload & {
-  spec?: {
-    replicas?: number;
-    volumeClaimTemplates?: unknown[];
-    template?: {
-      metadata?: { labels?: Record<string, string> };
-      spec?: {
-        containers?: { image?: string; env?: { name: string; value?: string }[] }[];
-        volumes?: { persistentVolumeClaim?: { readOnly?: boolean } }[];
-      };
-    };
-  };
-};
 
 export interface Listed {
   ref: TargetRef;
@@ -35,11 +21,10 @@ export interface Listed {
 const DATA_STORE =
   /(^|\/)(postgres(ql)?|mysql|mariadb|mongo(db)?|redis|valkey|memcached|cassandra|elasticsearch|opensearch|kafka|rabbitmq|etcd|zookeeper|clickhouse-server)(:|@|$)/;
 
-export function toListed({ kind, ...type }: (typeof LISTED_KINDS)[number], raw: RawListed): Listed {
+export function toListed({ kind, apiVersion }: (typeof LISTED_KINDS)[number], raw: RawWorkload): Listed {
   const { metadata, spec } = raw;
   const labels = spec?.template?.metadata?.labels ?? {};
-  const containers: { image?: string; env?: { name: string; value?: string }[] }[] =
-    spec?.template?.spec?.containers ?? [];
+  const containers = spec?.template?.spec?.containers ?? [];
   const serviceNames = containers.flatMap(({ env = [] }) => env.filter(({ name }) => name === 'OTEL_SERVICE_NAME'));
   const names = [...serviceNames.map(({ value }) => value), labels['app.kubernetes.io/name'], labels.app];
   const claims =
@@ -48,8 +33,8 @@ export function toListed({ kind, ...type }: (typeof LISTED_KINDS)[number], raw: 
   const store = DATA_STORE.exec(containers[0]?.image ?? '')?.[2];
   const owner = metadata.ownerReferences?.[0];
   return {
-    ref: { apiVersion: type.apiVersion, kind, name: metadata.name },
-    workload: { kind: 'workload', replicas: spec?.replicas ?? 1, ...trimWorkload(type, raw) },
+    ref: { apiVersion, kind, name: metadata.name },
+    workload: { kind: 'workload', replicas: spec?.replicas ?? 1, ...trimWorkload(groupOf(apiVersion), raw) },
     fixed: claims ? 'it has volumes' : store ? `it runs ${store}` : owner && `${owner.kind}/${owner.name} manages it`,
     aliases: [...new Set(names)].filter(
       (name): name is string => Boolean(name) && name !== metadata.name && !name!.includes('$('),

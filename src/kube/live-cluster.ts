@@ -1,13 +1,14 @@
 import { hostname } from 'node:os';
+import type { CoreV1Event } from '@kubernetes/client-node';
 import { API_VERSION, KIND } from '../api/names.js';
 import type { Status } from '../api/status.js';
 import type { TargetRef } from '../api/tier.js';
 import { sameIntent, toAllocation, type Allocation, type RawAllocation } from './allocation.js';
 import { allocationClaim, autoscalerClaim, ClaimIndex, type Claim, type RawAutoscaler } from './claims.js';
-import { FIELD_MANAGER, type KubeClient } from './client.js';
+import { FIELD_MANAGER, type KubeClient, type PatchOperation } from './client.js';
 import type { Cluster, ClusterEvent, ScaleChange } from './cluster.js';
 import { hasStatus } from './errors.js';
-import { ALLOCATIONS, AUTOSCALERS, collectionPath, EVENTS, keyOf, objectPath } from './paths.js';
+import { addressOf, ALLOCATIONS, AUTOSCALERS, keyOf } from './paths.js';
 import { ScopedCache, type Scope } from './scope.js';
 import type { WorkloadReading } from './workload.js';
 import { Workloads } from './workloads.js';
@@ -66,7 +67,8 @@ export class LiveCluster implements Cluster {
 
   async isCurrent(allocation: Allocation): Promise<boolean> {
     try {
-      const raw = await this.#client.get<RawAllocation>(objectPath(ALLOCATIONS, allocation.namespace, allocation.name));
+      const address = addressOf(ALLOCATIONS, allocation.namespace, allocation.name);
+      const raw: RawAllocation = await this.#client.objects.getNamespacedCustomObject(address);
       return sameIntent(allocation, toAllocation(raw, allocation));
     } catch (error) {
       if (hasStatus(error, 404)) return false;
@@ -87,15 +89,17 @@ export class LiveCluster implements Cluster {
   }
 
   async writeStatus({ namespace, name, uid }: Allocation, status: Status): Promise<void> {
-    await this.#client.patch(`${objectPath(ALLOCATIONS, namespace, name)}/status`, [
+    const body: PatchOperation[] = [
       { op: 'test', path: '/metadata/uid', value: uid },
       { op: 'add', path: '/status', value: status },
-    ]);
+    ];
+    const address = addressOf(ALLOCATIONS, namespace, name);
+    await this.#client.objects.patchNamespacedCustomObjectStatus({ ...address, body, fieldManager: FIELD_MANAGER });
   }
 
   async recordEvent({ namespace, name, uid }: Allocation, { type, reason, message }: ClusterEvent): Promise<void> {
-    const now = new Date().toISOString();
-    await this.#client.create(collectionPath(EVENTS, namespace), {
+    const now = new Date();
+    const body: CoreV1Event = {
       metadata: { name: `${name.slice(0, 230).replace(/[.-]+$/, '')}.${eventSerial()}` },
       involvedObject: {
         apiVersion: API_VERSION,
@@ -113,7 +117,8 @@ export class LiveCluster implements Cluster {
       source: { component: FIELD_MANAGER },
       reportingComponent: FIELD_MANAGER,
       reportingInstance: hostname(),
-    });
+    };
+    await this.#client.core.createNamespacedEvent({ namespace, body, fieldManager: FIELD_MANAGER });
   }
 }
 

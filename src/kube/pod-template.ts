@@ -1,19 +1,4 @@
-interface Container {
-  name?: string;
-  restartPolicy?: string;
-  resources?: Resources;
-}
-
-interface Resources {
-  requests?: Record<string, string | number>;
-  limits?: Record<string, string | number>;
-}
-
-export interface PodSpec {
-  containers?: Container[];
-  initContainers?: Container[];
-  resources?: Resources;
-}
+import type { V1PodSpec } from '@kubernetes/client-node';
 
 /** One pod's resources. Each is undefined if the template does not give it. */
 export interface PodSize {
@@ -57,7 +42,7 @@ function total(amounts: (number | undefined)[]): number | undefined {
 }
 
 /** Follows Kubernetes: sidecars count, pod-level figures win, and a request defaults to its limit. */
-export function podSize(pod: PodSpec | undefined): PodSize {
+export function podSize(pod: Partial<V1PodSpec> | undefined): PodSize {
   const sidecars = pod?.initContainers?.filter((container) => container.restartPolicy === 'Always') ?? [];
   const running = [...(pod?.containers ?? []), ...sidecars].map((container) => container.resources);
   const limit = (name: string): number | undefined => parseQuantity(pod?.resources?.limits?.[name]);

@@ -1,14 +1,16 @@
 import { createHash } from 'node:crypto';
+import type { V1Scale, V1StatefulSetSpec, V1StatefulSetStatus } from '@kubernetes/client-node';
 import { targetName, type TargetRef } from '../api/tier.js';
 import { FIELD_MANAGER, type KubeClient } from './client.js';
 import { UnscalableKind } from './discovery.js';
 import { hasStatus, messageOf } from './errors.js';
-import { groupOf, objectPath, type KubeObject, type ResourceType } from './paths.js';
-import { podSize, type PodSize, type PodSpec } from './pod-template.js';
+import type { KubeObject, ObjectAddress } from './paths.js';
+import { podSize, type PodSize } from './pod-template.js';
 
+/** Of any kind. The fields that are read have the names that a StatefulSet gives them, and any may be missing. */
 export interface RawWorkload extends KubeObject {
-  spec?: { replicas?: number; template?: { spec?: PodSpec } };
-  status?: { replicas?: number; readyReplicas?: number };
+  spec?: Partial<V1StatefulSetSpec>;
+  status?: Partial<V1StatefulSetStatus>;
 }
 
 /** What a workload's own object tells beyond its scale subresource. */
@@ -42,17 +44,12 @@ export interface TargetFault {
 
 export type WorkloadReading = Workload | TargetFault;
 
-/** At zero replicas, a Scale has no `spec.replicas`. */
-interface Scale {
-  spec?: { replicas?: number };
-}
-
-export function trimWorkload(type: ResourceType, { metadata, spec, status }: RawWorkload): WorkloadDetails {
+export function trimWorkload(group: string, { metadata, spec, status }: RawWorkload): WorkloadDetails {
   const owner = metadata.managedFields?.find(
     ({ manager, fieldsV1 }) => manager !== FIELD_MANAGER && fieldsV1?.['f:spec']?.['f:replicas'],
   );
   const pod = spec?.template?.spec;
-  const builtIn = ['apps', ''].includes(groupOf(type.apiVersion));
+  const builtIn = ['apps', ''].includes(group);
   // The built-in kinds leave a zero out; other kinds may not report readiness at all.
   const readyReplicas = status?.readyReplicas ?? (builtIn ? 0 : undefined);
   return {
@@ -68,24 +65,22 @@ export function trimWorkload(type: ResourceType, { metadata, spec, status }: Raw
   };
 }
 
-export async function readReplicas(client: KubeClient, path: string): Promise<number> {
-  return (await client.get<Scale>(`${path}/scale`)).spec?.replicas ?? 0;
+export async function readReplicas({ objects }: KubeClient, address: ObjectAddress): Promise<number> {
+  const scale: V1Scale = await objects.getNamespacedCustomObjectScale(address);
+  // At zero replicas, a Scale has no `spec.replicas`.
+  return scale.spec?.replicas ?? 0;
 }
 
 /** Reads a workload with no cache. Access to the scale subresource alone is enough. */
-export async function fetchWorkload(
-  client: KubeClient,
-  type: ResourceType,
-  namespace: string,
-  name: string,
-): Promise<Workload> {
-  const path = objectPath(type, namespace, name);
-  const replicas = await readReplicas(client, path);
-  const raw = await client.get<RawWorkload>(path).catch((error: unknown) => {
-    if (hasStatus(error, 403)) return undefined;
-    throw error;
-  });
-  return { kind: 'workload', replicas, ...(raw && trimWorkload(type, raw)) };
+export async function fetchWorkload(client: KubeClient, address: ObjectAddress): Promise<Workload> {
+  const replicas = await readReplicas(client, address);
+  const raw: RawWorkload | undefined = await client.objects
+    .getNamespacedCustomObject(address)
+    .catch((error: unknown) => {
+      if (hasStatus(error, 403)) return undefined;
+      throw error;
+    });
+  return { kind: 'workload', replicas, ...(raw && trimWorkload(address.group, raw)) };
 }
 
 export function targetFault(ref: TargetRef, error: unknown): TargetFault {

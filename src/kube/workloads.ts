@@ -1,9 +1,9 @@
 import type { TargetRef } from '../api/tier.js';
-import type { PatchOperation } from './client.js';
+import { FIELD_MANAGER, type PatchOperation } from './client.js';
 import type { ScaleChange } from './cluster.js';
 import { Discovery } from './discovery.js';
 import { ApiError, hasStatus } from './errors.js';
-import { keyOf, objectPath, type ResourceType } from './paths.js';
+import { addressOf, groupOf, keyOf, objectPath, type ObjectAddress, type ResourceType } from './paths.js';
 import { ScopedCache, type Scope } from './scope.js';
 import {
   fetchWorkload,
@@ -37,9 +37,10 @@ export class Workloads {
       const cache = this.#cacheOf(type);
       await cache.settled();
       const details = cache.usable(namespace) ? cache.get(keyOf({ namespace, name: ref.name })) : undefined;
-      if (!details) return await fetchWorkload(this.#scope.client, type, namespace, ref.name);
+      const address = addressOf(type, namespace, ref.name);
+      if (!details) return await fetchWorkload(this.#scope.client, address);
       const path = objectPath(type, namespace, ref.name);
-      return { kind: 'workload', replicas: await this.#replicas(path, details), ...details };
+      return { kind: 'workload', replicas: await this.#replicas(path, address, details), ...details };
     } catch (error) {
       return targetFault(ref, error);
     }
@@ -53,27 +54,37 @@ export class Workloads {
     const { client } = this.#scope;
     const type = await this.#discovery.scalableType(ref);
     const path = objectPath(type, namespace, ref.name);
+    const address = addressOf(type, namespace, ref.name);
     const revision = this.#cacheOf(type).get(keyOf({ namespace, name: ref.name }))?.revision;
-    const patch: PatchOperation[] = [
+    const body: PatchOperation[] = [
       { op: 'test', path: '/spec/replicas', value: from },
       { op: 'add', path: '/spec/replicas', value: to },
     ];
     try {
-      await client.patch(`${path}/scale`, patch, { dryRun: dryRun ? 'All' : undefined });
+      await client.objects.patchNamespacedCustomObjectScale({
+        ...address,
+        body,
+        fieldManager: FIELD_MANAGER,
+        dryRun: dryRun ? 'All' : undefined,
+      });
     } catch (error) {
-      if (!hasStatus(error, 422) || (await readReplicas(client, path)) === from) throw error;
+      if (!hasStatus(error, 422) || (await readReplicas(client, address)) === from) throw error;
       throw new ApiError(409, 'its replica count was changed meanwhile');
     } finally {
       this.#counts.set(path, { revision, replicas: undefined });
     }
   }
 
-  async #replicas(path: string, { revision, declaredReplicas }: WorkloadDetails): Promise<number> {
+  async #replicas(
+    path: string,
+    address: ObjectAddress,
+    { revision, declaredReplicas }: WorkloadDetails,
+  ): Promise<number> {
     const count = this.#counts.get(path);
     if (count && count.revision !== revision) this.#counts.delete(path);
     const known = count?.revision === revision ? count.replicas : declaredReplicas;
     if (known !== undefined) return known;
-    const replicas = await readReplicas(this.#scope.client, path);
+    const replicas = await readReplicas(this.#scope.client, address);
     this.#counts.set(path, { revision, replicas });
     return replicas;
   }
@@ -83,7 +94,7 @@ export class Workloads {
     let cache = this.#caches.get(id);
     if (!cache) {
       cache = new ScopedCache(this.#scope, type, {
-        trim: (raw) => trimWorkload(type, raw),
+        trim: (raw) => trimWorkload(groupOf(type.apiVersion), raw),
         onChange: (key, _before, after) => {
           if (!after) this.#counts.delete(objectPath(type, ...(key.split('/') as [string, string])));
         },

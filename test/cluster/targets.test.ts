@@ -63,6 +63,22 @@ describe('targets', () => {
     await expect.poll(counts).toBe(optimumAt(MIDDLE).join(' '));
   });
 
+  it('may be of the core group, which has URLs of its own', async () => {
+    const { plane } = world.stage;
+    const shop = await world.shop({ replicas: [1, 1] });
+    const targetRef = { apiVersion: 'v1', kind: 'ReplicationController', name: 'db' };
+    const { metadata, spec } = workload('db');
+    await plane.apply(shop.namespace, {
+      apiVersion: 'v1',
+      kind: targetRef.kind,
+      metadata,
+      spec: { template: spec.template },
+    });
+    await world.stage.startOperator([], plane.kubeconfig);
+    await shop.apply({ tiers: shopTiers({ db: { targetRef, minReplicas: 20 } }) });
+    await expect.poll(() => shop.kubectl('get', 'rc/db', '-o=jsonpath={.spec.replicas}')).toBe('20');
+  });
+
   it('that are missing are named, and meanwhile the others grow but do not shrink', async () => {
     await world.stage.startOperator();
     const shop = await world.shop({ replicas: [30, 1] });
