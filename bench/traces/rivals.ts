@@ -1,6 +1,6 @@
 /** The rivals' results, which take most of the time and do not depend on tierscale's policy, kept in a file. */
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { runBaselines, type PolicyName, type PolicyResult } from '../../dist/simulator/compare.js';
 import { problemAt } from '../../dist/simulator/problem.js';
 import type { Pair } from './pairs.js';
@@ -17,8 +17,15 @@ export function rivalsOf(pair: Pair, file: string | undefined): Rivals {
   if (saved?.inputs === inputs) return saved.rivals;
   const others = runBaselines(pair.spec, pair.trace);
   const rivals = Object.fromEntries(others.map(({ name, series: _, ...result }) => [name, result])) as Rivals;
-  if (file) writeFileSync(file, JSON.stringify({ ...read(), [pair.name]: { inputs, rivals } }, undefined, 1));
+  if (file) save(file, { ...read(), [pair.name]: { inputs, rivals } });
   return rivals;
+}
+
+/** In one move, so that another run never reads half of it. */
+function save(file: string, saved: Saved): void {
+  const draft = `${file}.${process.pid}`;
+  writeFileSync(draft, JSON.stringify(saved, undefined, 1));
+  renameSync(draft, file);
 }
 
 function digestOf({ spec, trace }: Pair): string {
