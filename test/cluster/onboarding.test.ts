@@ -166,6 +166,7 @@ describe('check', () => {
       /FAIL +other autoscalers: Deployment\/app is scaled by HorizontalPodAutoscaler\/app\n +fix:/,
     );
     expect(stdout).toMatch(/FAIL +tier web's arrivalRate: NoData.*\n +query: no_such_metric\n +fix:/);
+    expect(stdout).toMatch(/warn +the mode: is Auto, but no response time is observed.*\n +fix:/);
   });
 
   it('does not take a resource for another autoscaler, and exits with 3 if only the SLA fails', async () => {

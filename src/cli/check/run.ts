@@ -15,6 +15,7 @@ import { openSource } from '../sources.js';
 import { checkClocks } from './clocks.js';
 import { checkCluster, type Account } from './cluster.js';
 import { findingJson, type Finding } from './finding.js';
+import { checkMode } from './mode.js';
 import { checkPast } from './past.js';
 import { checkQueries } from './queries.js';
 import { checkObserved, checkSla } from './sla.js';
@@ -48,7 +49,14 @@ export async function runCheck(options: CheckOptions): Promise<number> {
   const past = { spec, namespace, queries, targets: cluster.targets, since: options.since ?? DEFAULT_SINCE };
   const model = failedAnswers(measurement)[0]?.essential ? [] : await checkPast(source, past);
   const clocks = checkClocks(connection.clock.ahead, await sourceAhead);
-  const findings = [...cluster.findings, ...clocks, ...checkQueries(spec, measurement), ...model, ...sla];
+  const findings = [
+    ...cluster.findings,
+    ...clocks,
+    ...checkQueries(spec, measurement),
+    ...checkMode(spec, queries),
+    ...model,
+    ...sla,
+  ];
 
   const failures = findings.filter(({ level }) => level === 'failure');
   if (options.output === 'json') {
