@@ -5,7 +5,6 @@ import { describeSimulation } from '../dist/cli/simulate/print.js';
 import { Metrics } from '../dist/controller/4-report/metrics.js';
 import { Controller } from '../dist/controller/controller.js';
 import { decide } from '../dist/policy/decide.js';
-import type { MetricsSource } from '../dist/prometheus/reading.js';
 import { writeReport } from '../dist/report/report.js';
 import { Application } from '../dist/simulator/application.js';
 import { optimumFor } from '../dist/simulator/policies/optimum.js';
@@ -17,6 +16,7 @@ import { simulate } from '../dist/what-if/simulation.js';
 import { VirtualClock } from '../testbed/embedded/clock.js';
 import { EmbeddedCluster } from '../testbed/embedded/cluster.js';
 import { dayOfTraffic } from '../testbed/traffic.js';
+import { simulatedPrometheus, withQueries } from './metrics.js';
 
 const MANIFEST = 'examples/storefront.yaml';
 const REPORT = resolve('tierscale-report.html');
@@ -32,16 +32,13 @@ const clock = new VirtualClock(MIDNIGHT);
 const indexOf = (name: string): number => spec.tiers.findIndex((tier) => tier.name === name);
 const identity = { key: 'demo/shop', namespace: 'demo', name: shop.name, uid: 'shop', createdAt: '' };
 const cluster = new EmbeddedCluster(
-  { kind: 'valid', ...identity, generation: 1, paused: false, spec, status: {} },
+  { kind: 'valid', ...identity, generation: 1, paused: false, spec: withQueries(spec), status: {} },
   {
     count: (name) => application.tiers[indexOf(name)]!,
     scale: (name, replicas) => application.scale(indexOf(name), replicas),
   },
 );
-const prometheus: MetricsSource = {
-  query: async (queries) => queries.map(() => ({ kind: 'sample', time: clock.now(), value: application.arrivalRate })),
-  range: async () => ({ kind: 'samples', samples: [] }),
-};
+const prometheus = simulatedPrometheus(application, spec, () => clock.now());
 const ports = {
   cluster,
   findSource: () => prometheus,

@@ -5,8 +5,8 @@ import { forecast } from '../../dist/policy/3-forecast/forecast.js';
 import { decide } from '../../dist/policy/decide.js';
 import { fitted, freshMemory } from '../../dist/policy/memory.js';
 import { run } from '../../dist/simulator/compare.js';
-import { observe } from '../../dist/simulator/policies/tierscale.js';
 import { problemAt } from '../../dist/simulator/problem.js';
+import { presetSignals } from '../../dist/simulator/signals.js';
 import type { Trace } from '../../dist/simulator/trace.js';
 import { fractionalCost } from '../../dist/solver/bound.js';
 import { solve } from '../../dist/solver/index.js';
@@ -35,7 +35,7 @@ export function split(spec: Spec, trace: Trace): number[] {
   run(spec, trace, {
     interval: spec.scaling.interval,
     act(application, rate): void {
-      const [seen, before, { now, tiers }] = [observe(application), memory, application];
+      const [seen, before, { now, tiers }] = [presetSignals(application, spec.sla.percentile), memory, application];
       const result = decide(spec, seen, before, now);
       memory = result.memory;
       result.decision.tiers.forEach((tier, index) => application.scale(index, tier.desiredReplicas!));

@@ -7,6 +7,7 @@ import type { Policy } from '../../src/simulator/policies/policy.js';
 import { tierscale } from '../../src/simulator/policies/tierscale.js';
 import { STEP } from '../../src/simulator/replay.js';
 import { RequestLevelApplication } from '../../src/simulator/requests/application.js';
+import { ratesOnly } from '../../src/simulator/signals.js';
 import { noise, seeded } from '../../testbed/random.js';
 import { mean, quantile } from '../statistics.js';
 import { specFor, type Facts, type Scenario } from './scenarios.js';
@@ -38,7 +39,7 @@ export function learner({ declared, sla, measuresCpu }: Scenario, seed: number):
 
 /** tierscale with the final demands typed in, and nothing to learn. */
 export function informed({ after }: Scenario, meanTarget: Seconds): Entrant {
-  return () => tierscale(specFor(after, { responseTime: meanTarget }));
+  return () => tierscale(specFor(after, { responseTime: meanTarget }), ratesOnly);
 }
 
 export function hpaAt({ declared, sla }: Scenario, target: number): Entrant {

@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { run } from '../../dist/simulator/compare.js';
 import { tierscale } from '../../dist/simulator/policies/tierscale.js';
+import { ratesOnly } from '../../dist/simulator/signals.js';
 import { durationOf, type Trace } from '../../dist/simulator/trace.js';
 import { mean, median } from '../statistics.js';
 import { pairsIn, type Pair } from './pairs.js';
@@ -13,13 +14,14 @@ const command = new Command('npm run bench:traces --')
   .option('--rivals <file>', "keep the rivals' results here, and reuse them; remove it if the simulator changes")
   .option('--only <pattern>', 'only the pairs whose "TRACE × APPLICATION" matches this regular expression')
   .option('--apart <trace>', 'a trace whose chains get tables of their own', 'twitter21')
+  .option('--rates-only', "show tierscale only the rate of requests, in place of a preset's signals")
   .option('--no-growth', 'do not time a trace of ten times the length')
   .parse();
-const options = command.opts<{ rivals?: string; only?: string; apart: string; growth: boolean }>();
+const options = command.opts<{ rivals?: string; only?: string; apart: string; ratesOnly?: boolean; growth: boolean }>();
 
 function replayed({ spec }: Pair, trace: Trace): { result: Result; seconds: number } {
   const before = process.cpuUsage();
-  const { score } = run(spec, trace, tierscale(spec));
+  const { score } = run(spec, trace, tierscale(spec, options.ratesOnly ? ratesOnly : undefined));
   const result = { ...score, reachedAttainment: score.attainment >= spec.sla.attainment };
   return { result, seconds: process.cpuUsage(before).user / 1e6 };
 }

@@ -29,8 +29,8 @@ export function minutesIn(trace: Trace): number {
 }
 
 /** Where every policy starts: at the optimum for the trace's first step. */
-export function applicationFor(spec: Spec, trace: Trace): Application {
-  return new Application(spec, optimumFor(spec, rateReader(trace)(0, STEP)), trace.start);
+export function applicationFor(spec: Spec, trace: Trace, hasCounters: boolean = true): Application {
+  return new Application(spec, optimumFor(spec, rateReader(trace)(0, STEP)), trace.start, hasCounters);
 }
 
 /** Yields each minute as it ends. The caller may stop early, or change the application between minutes. */

@@ -7,6 +7,16 @@ const SHORT_STEP: Seconds = 1;
 /** Fewer than one call in 20,000 takes this many times the mean. */
 export const NEVER_TIMES_OUT = 10;
 
+/** What became of calls, or of user requests, in one stretch of time. */
+export interface Served {
+  /** Those answered, each second. */
+  finished: number;
+  /** Those whose client gave up, each second. */
+  timedOut: number;
+  /** The mean time that one would need, if no client gave up. */
+  time: Seconds;
+}
+
 /**
  * One workload as a fluid: pods that take time to start, and the calls inside them.
  *
@@ -19,6 +29,8 @@ export class SimulatedTier {
   readonly truth: TierTruth;
   /** Cores in use, over all pods. */
   readonly cpuUsage: Meter = new Meter();
+  /** Its calls in the last stretch of time. */
+  readonly served: Served = { finished: 0, timedOut: 0, time: 0 };
   #podCpuTime: Seconds = 0;
   #replicas: number;
   #ready: number;
@@ -82,6 +94,7 @@ export class SimulatedTier {
     if (pods === 0) {
       this.#calls = 0;
       this.useCpu(0, duration);
+      this.#note(0, requestRate * visits, Infinity);
       return Infinity;
     }
     const perCall = serviceDemand / cores;
@@ -91,6 +104,8 @@ export class SimulatedTier {
 
     let calls = 0;
     let busy = 0;
+    let finished = arrivals;
+    let timedOut = 0;
     if (leastIdle > 0 && perCall / leastIdle ** 2 < SHORT_STEP) {
       busy = arrivals / capacity;
       calls = this.#calls = (pods * busy) / (1 - busy);
@@ -99,13 +114,22 @@ export class SimulatedTier {
       const step = duration / steps;
       for (let done = 0; done < steps; done++) {
         const staying = this.#calls / (1 + step * abandonmentRate(this.#calls / capacity, timeout));
+        timedOut += (this.#calls - staying) / duration;
         this.#calls = callsLeft(staying + arrivals * step, capacity * step, pods);
         calls += this.#calls / steps;
         busy += this.#calls / (pods + this.#calls) / steps;
       }
+      finished = busy * capacity;
     }
     this.useCpu(busy * pods * cores, duration);
-    return visits * (serviceDemand / Math.min(cores, 1) + (perCall * calls) / pods);
+    this.#note(finished, timedOut, serviceDemand / Math.min(cores, 1) + (perCall * calls) / pods);
+    return visits * this.served.time;
+  }
+
+  #note(finished: number, timedOut: number, time: Seconds): void {
+    this.served.finished = finished;
+    this.served.timedOut = timedOut;
+    this.served.time = time;
   }
 }
 

@@ -2,6 +2,7 @@ import { serialize } from 'node:v8';
 import { describe, expect, it } from 'vitest';
 import { run } from '../../src/simulator/compare.js';
 import { tierscale } from '../../src/simulator/policies/tierscale.js';
+import { ratesOnly } from '../../src/simulator/signals.js';
 import { noise, seeded } from '../../testbed/random.js';
 import { dayOfTraffic } from '../../testbed/traffic.js';
 import { shopSpec } from '../support/builders.js';
@@ -10,7 +11,7 @@ import { Driver, optimum } from './driver.js';
 
 function scoreOn(rates, overrides) {
   const spec = shopSpec(overrides);
-  return run(spec, { times: rates.map((_, minute) => 60 * minute), rates }, tierscale(spec)).score;
+  return run(spec, { times: rates.map((_, minute) => 60 * minute), rates }, tierscale(spec, ratesOnly)).score;
 }
 
 function noisy(minutes, level, deviation) {

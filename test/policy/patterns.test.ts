@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { expectationOf, NO_PATTERNS, withRate } from '../../src/policy/3-forecast/patterns/patterns.js';
 import { run } from '../../src/simulator/compare.js';
 import { tierscale } from '../../src/simulator/policies/tierscale.js';
+import { ratesOnly } from '../../src/simulator/signals.js';
 import { noise, seeded } from '../../testbed/random.js';
 import { DAY, HOUR, surgingTraffic, WEEK } from '../../testbed/surges.js';
 import { shopSpec } from '../support/builders.js';
@@ -97,7 +98,7 @@ it('learns which hours are calm', () => {
 describe('the policy', () => {
   const replay = (rates, scaling) => {
     const spec = shopSpec({ scaling });
-    return run(spec, { times: rates.map((_, minute) => 60 * minute), rates }, tierscale(spec));
+    return run(spec, { times: rates.map((_, minute) => 60 * minute), rates }, tierscale(spec, ratesOnly));
   };
 
   it('has the pods ready when a recurring surge starts', () => {

@@ -3,7 +3,7 @@ import type { Spec } from '../../api/spec.js';
 import { recommendByAverage, stabiliser, SYNC_PERIOD } from './hpa-controller.js';
 import type { Policy } from './policy.js';
 
-/** `thresholds` are each tier's calls a second for one replica. It sees the rate just as tierscale does. */
+/** `thresholds` are each tier's calls a second for one replica. It sees every request that arrives, finished or not. */
 export function keda(spec: Spec, thresholds: readonly number[]): Policy {
   const stabilisers = spec.tiers.map(stabiliser);
   return {

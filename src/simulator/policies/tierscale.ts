@@ -3,10 +3,14 @@ import { decide } from '../../policy/decide.js';
 import { freshMemory } from '../../policy/memory.js';
 import type { Observation } from '../../policy/types.js';
 import type { Application } from '../application.js';
+import { presetSignals } from '../signals.js';
 import type { Policy } from './policy.js';
 
-/** The operator's own `decide`, starting with no history. */
-export function tierscale(spec: Spec, sense: (application: Application) => Observation = observe): Policy {
+/** The operator's own `decide`, starting with no history. By default it sees what a preset measures. */
+export function tierscale(
+  spec: Spec,
+  sense: (application: Application) => Observation = (application) => presetSignals(application, spec.sla.percentile),
+): Policy {
   let memory = freshMemory();
   const policy: Policy = {
     interval: spec.scaling.interval,
@@ -19,22 +23,4 @@ export function tierscale(spec: Spec, sense: (application: Application) => Obser
     },
   };
   return policy;
-}
-
-/** The rate and the pods alone, exactly as they are. */
-export function observe(application: Application): Observation {
-  return {
-    arrivalRate: application.arrivalRate,
-    responseTime: 'unused',
-    applied: true,
-    tiers: application.tiers.map((tier) => ({
-      replicas: tier.replicas,
-      readyReplicas: tier.readyReplicas,
-      arrivalRate: 'unused',
-      cpuUsage: 'unused',
-      cores: tier.truth.cores,
-      burstCores: tier.truth.burstCores,
-      cost: tier.truth.cost,
-    })),
-  };
 }
