@@ -3,7 +3,6 @@ import type { Connection } from './connection.js';
 import {
   AuthorizationV1Api,
   CoordinationV1Api,
-  CoreV1Api,
   createConfiguration,
   CustomObjectsApi,
   ResponseContext,
@@ -31,7 +30,6 @@ export class KubeClient {
    * spec and drops the fields that it does not know, which would change the hash of a release.
    */
   readonly objects: CustomObjectsApi;
-  readonly core: CoreV1Api;
   readonly coordination: CoordinationV1Api;
   readonly authorization: AuthorizationV1Api;
 
@@ -39,7 +37,6 @@ export class KubeClient {
     this.transport = new Transport(connection, options);
     const configuration = configurationFor(this.transport);
     this.objects = new CustomObjectsApi(configuration);
-    this.core = new CoreV1Api(configuration);
     this.coordination = new CoordinationV1Api(configuration);
     this.authorization = new AuthorizationV1Api(configuration);
   }

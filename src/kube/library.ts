@@ -5,7 +5,6 @@
 export {
   AuthorizationV1Api,
   CoordinationV1Api,
-  CoreV1Api,
   createConfiguration,
   CustomObjectsApi,
   ResponseContext,

@@ -8,7 +8,7 @@ import { allocationClaim, autoscalerClaim, ClaimIndex, type Claim, type RawAutos
 import { FIELD_MANAGER, type KubeClient, type PatchOperation } from './client.js';
 import type { Cluster, ClusterEvent, ScaleChange } from './cluster.js';
 import { hasStatus } from './errors.js';
-import { addressOf, ALLOCATIONS, AUTOSCALERS, keyOf } from './paths.js';
+import { addressOf, ALLOCATIONS, AUTOSCALERS, collectionOf, EVENTS, keyOf } from './paths.js';
 import { ScopedCache, type Scope } from './scope.js';
 import type { WorkloadReading } from './workload.js';
 import { Workloads } from './workloads.js';
@@ -118,7 +118,11 @@ export class LiveCluster implements Cluster {
       reportingComponent: FIELD_MANAGER,
       reportingInstance: hostname(),
     };
-    await this.#client.core.createNamespacedEvent({ namespace, body, fieldManager: FIELD_MANAGER });
+    await this.#client.objects.createNamespacedCustomObject({
+      ...collectionOf(EVENTS, namespace),
+      body,
+      fieldManager: FIELD_MANAGER,
+    });
   }
 }
 
