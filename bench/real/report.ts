@@ -14,7 +14,7 @@ import { HPA_PERCENT } from './testbed/cluster.js';
 const HPA = `HPA at ${HPA_PERCENT}% CPU`;
 
 export function report(scenario: Scenario, run: Run): string {
-  const { name, application, replicas, autoAt } = scenario;
+  const { name, application, replicas, autoAt, hiccup } = scenario;
   const best = run.hpa && bestCounts(scenario.profile, run.operated);
   const starved = minutesOf(run.operated, application).filter((minute) => minute.starved).length;
   const tiers = application.services.map((service) => service.name).join('/');
@@ -23,7 +23,7 @@ export function report(scenario: Scenario, run: Run): string {
     `SLA ${formatDuration(application.sla)}; ${tiers} start on ${replicas.join('/')}; Auto from minute ${autoAt + 1}. ` +
       `\`check\` ${run.checkPassed ? 'passed' : 'FAILED'}. ${machineLoad([run.operated])} ` +
       `It starved the benchmark in ${starved} minutes${starved > 0 ? ', which are scored like the rest' : ''}.`,
-    best ? comparison(scenario, run, best) : recovery(scenario, run),
+    best ? comparison(scenario, run, best) : hiccup ? aftermath(scenario, run, hiccup.to) : recovery(scenario, run),
     byMinute(scenario, run, best),
   ].join('\n\n');
 }
@@ -41,16 +41,36 @@ function failedShare(minutes: readonly Minute[]): string {
   return percent(sum(minutes, ({ errors, rate }) => errors * rate) / sum(minutes, ({ rate }) => rate));
 }
 
+function recoveryIn(minutes: readonly Minute[], ifNoneMissed: string): string {
+  const recovered = minutesToRecover(minutes);
+  return recovered === undefined ? 'never' : recovered === 0 ? ifNoneMissed : `after ${recovered} min`;
+}
+
+/** What came of a hiccup that ended at the minute `end`. */
+function aftermath({ application, replicas, autoAt }: Scenario, { operated }: Run, end: number): string {
+  const minutes = minutesOf(operated, application);
+  const [before, after] = [minutes.slice(autoAt, end - 1), minutes.slice(end)];
+  const peak = replicas.map((_, tier) => Math.max(...operated.seconds.map(({ pods }) => pods[tier]!)));
+  const cells = {
+    'Minutes in the SLA before the hiccup': attainment(before),
+    'Pods before it': before.at(-1)!.lastPods.join('/'),
+    'Peak pods': peak.join('/'),
+    'Healthy for good': recoveryIn(after, 'at once'),
+    'Failed after it': failedShare(after),
+    'Failed in the last minute': failedShare(after.slice(-1)),
+    'Pods at the end': minutes.at(-1)!.lastPods.join('/'),
+  };
+  return markdownTable(Object.keys(cells), [Object.values(cells)]);
+}
+
 function recovery({ application, replicas, autoAt, stepAt }: Scenario, { operated }: Run): string {
   const minutes = minutesOf(operated, application);
   const [scored, after] = [minutes.slice(autoAt), minutes.slice(stepAt)];
-  const recovered = minutesToRecover(after);
   const fewest = replicas.map((_, tier) => Math.min(...operated.seconds.map(({ pods }) => pods[tier]!)));
   const cells = {
     'Minutes in the SLA before the rise': attainment(minutes.slice(autoAt, stepAt)),
     'After it': attainment(after),
-    'Back in the SLA for good':
-      recovered === undefined ? 'never' : recovered === 0 ? 'never left' : `after ${recovered} min`,
+    'Back in the SLA for good': recoveryIn(after, 'never left'),
     'Worst minute': formatDuration(Math.max(...scored.map(({ time }) => time))),
     Failed: failedShare(scored),
     'Fewest pods': fewest.join('/'),

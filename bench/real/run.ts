@@ -8,7 +8,7 @@ import { CLIENT_TIMEOUT, lengthInMinutes, newRecording, sendLoad, type Recording
 import { describeMinute, minutesOf } from './minutes.js';
 import type { Scenario } from './scenarios.js';
 import type { Cluster } from './testbed/cluster.js';
-import { startCopy, stopCopy } from './testbed/copy.js';
+import { setHiccup, startCopy, stopCopy } from './testbed/copy.js';
 import { startMonitoring } from './testbed/monitoring.js';
 import { witness } from './witness.js';
 
@@ -33,7 +33,7 @@ export async function runScenario(
   archive: Archive,
   options: RunOptions,
 ): Promise<Run> {
-  const { name, application, replicas, profile } = scenario;
+  const { name, application, replicas, profile, hiccup } = scenario;
   const { cli, seed, manifest } = options;
   const { plane } = cluster;
   const run: Run = { operated: newRecording(), hpa: scenario.compared ? newRecording() : undefined, holds: [] };
@@ -64,6 +64,8 @@ export async function runScenario(
     if (second === scenario.initAt * 60) takeStep(async () => (run.checkPassed = await recommend(adoption)));
     if (second === scenario.autoAt * 60)
       takeStep(() => Promise.all([letScale(adoption), rival && cluster.autoscale(rival)]));
+    if (hiccup && second === hiccup.from * 60) setHiccup(operated, true);
+    if (hiccup && second === hiccup.to * 60) setHiccup(operated, false);
     if (second > 0 && second % 60 === 0) run.holds.push(holdsOf(status()));
     // By now each of the last minute's requests has ended.
     if (second > 60 && second % 60 === CLIENT_TIMEOUT + 1) showMinute(scenario, run, archive);
@@ -79,6 +81,7 @@ export async function runScenario(
   } finally {
     ended.abort();
     archive.write('run.json', JSON.stringify(run));
+    if (operated.database) archive.write('postgres.log', operated.database.daemon.output);
     await operator.stop();
     await monitoring.stop(archive.path('prometheus'));
     await Promise.all(copies.map(stopCopy));

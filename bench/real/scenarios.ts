@@ -2,6 +2,7 @@
 import type { Application } from './apps/application.js';
 import { GUNICORN } from './apps/gunicorn.js';
 import { HOTROD } from './apps/hotrod.js';
+import { POSTGRES } from './apps/postgres.js';
 import type { Profile } from './load.js';
 
 export interface Scenario {
@@ -18,6 +19,8 @@ export interface Scenario {
   readonly autoAt: number;
   /** When the load jumps, if recovery from that is the question. */
   readonly stepAt?: number;
+  /** When `api` is slow and fails some calls, if recovery from that is the question. It ends on a whole minute. */
+  readonly hiccup?: { readonly from: number; readonly to: number };
   /** Whether to compare with an HPA, and with the best counts. Only HotROD has those. */
   readonly compared?: boolean;
 }
@@ -38,6 +41,20 @@ export const SCENARIOS: readonly Scenario[] = [
     initAt: 3,
     autoAt: 4,
     stepAt: 10,
+  },
+  {
+    // Three `api` pods would miss the SLA, and the database takes the connections of six.
+    name: 'postgres',
+    application: POSTGRES,
+    replicas: [2, 4],
+    profile: [
+      [0, 25],
+      [15, 25],
+    ],
+    workloads: ['web', 'api'],
+    initAt: 3,
+    autoAt: 4,
+    hiccup: { from: 6.5, to: 7 },
   },
   {
     // Five `customer` pods can serve 20.8 requests a second.

@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Makes the cluster tests' servers available, and prints the folder that holds them all.
 #
-#   fetch.sh [kubernetes] [prometheus] [helm] [stores] [services] [node-MAJOR]     (default: the first three)
+#   fetch.sh [kubernetes] [prometheus] [helm] [stores] [services] [postgres] [node-MAJOR]     (default: the first three)
 #
 # `stores` are VictoriaMetrics and Prometheus 3, on which the presets are also tested. `services` are the
-# libraries of the instrumented services in ../services. `node-24` is a folder to put on the PATH.
+# libraries of the instrumented services in ../services. `postgres` is an installation, for a benchmark.
+# `node-24` is a folder to put on the PATH.
 #
 # The newest Kubernetes is built with Go, which takes minutes. Until it has been, conda-forge's older one is used, if
 # micromamba can install it. TIERSCALE_KUBERNETES insists on one of the two, and each then has a folder of its own.
@@ -15,6 +16,7 @@ set -euo pipefail
 
 PACKAGED_KUBERNETES=1.34
 PACKAGED_HELM=4.2
+PACKAGED_POSTGRES=18
 
 here=$(cd "$(dirname "$0")" && pwd)
 cache=${TIERSCALE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/tierscale}
@@ -166,6 +168,14 @@ helm() {
   fi
 }
 
+# Postgres refuses to run as root, and another user cannot read root's home.
+postgres() {
+  local cache=$cache
+  [ "$(id -u)" != 0 ] || cache=/var/cache/tierscale
+  from_conda "postgres-$PACKAGED_POSTGRES" "postgresql=$PACKAGED_POSTGRES" || fail 'Postgres needs micromamba'
+  ln -sfn "$cache/postgres-$PACKAGED_POSTGRES" "$bin/postgres"
+}
+
 nodejs() {
   if [ "$(node -p 'parseInt(process.versions.node)')" = "$1" ]; then
     ln -sfn "$(dirname "$(node -p process.execPath)")" "$bin/node-$1"
@@ -178,9 +188,9 @@ nodejs() {
 [ $# -gt 0 ] || set -- prometheus kubernetes helm
 for server in "$@"; do
   case $server in
-    kubernetes | prometheus | helm | stores | services) "$server" ;;
+    kubernetes | prometheus | helm | stores | services | postgres) "$server" ;;
     node-[1-9][0-9]) nodejs "${server#node-}" ;;
-    *) fail "unknown server '$server': name kubernetes, prometheus, helm, stores, services or node-MAJOR" ;;
+    *) fail "unknown server '$server': name kubernetes, prometheus, helm, stores, services, postgres or node-MAJOR" ;;
   esac
 done
 echo "$bin"

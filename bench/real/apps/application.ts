@@ -17,6 +17,9 @@ export interface Placement {
   /** The port of each service's balancer. */
   readonly services: Readonly<Record<string, number>>;
   readonly collectorPort: number | undefined;
+  readonly databasePort: number | undefined;
+  /** It exists for as long as a scenario's hiccup lasts. */
+  readonly hiccupFile: string;
 }
 
 export interface Service {
@@ -30,6 +33,8 @@ export interface Service {
 export interface Application {
   /** The entry point first. */
   readonly services: readonly Service[];
+  /** The `max_connections` of its Postgres, if it has one. */
+  readonly databaseConnections?: number;
   /** Of a user request. */
   readonly path: string;
   /** Whether Prometheus scrapes each pod, or a Collector that turns the pods' spans into series. */

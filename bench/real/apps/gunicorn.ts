@@ -2,43 +2,50 @@
 import { join } from 'node:path';
 import { binary, ROOT } from '../../../testbed/cluster/process.js';
 import { LOOPBACK } from '../../../testbed/loopback.js';
-import type { Application, Service } from './application.js';
+import type { Application, Placement, Program, Service } from './application.js';
 
 const SOURCE = join(ROOT, 'bench/real/programs/flask');
 
 export const API_WORKERS = 2;
 
-function service(name: string, workers: string[]): Service {
+/** Threads enough never to queue. Idle connections are kept, or a call could be sent on one as it closes. */
+export const THREADED: readonly string[] = ['--worker-class=gthread', '--threads=400', '--keep-alive=86400'];
+
+/** `args` are gunicorn's, and end with the application to load. */
+export function flaskService(
+  name: string,
+  args: readonly string[],
+  settings: (placement: Placement) => Program['env'] = () => ({}),
+): Service {
   return {
     name,
     protocol: 'http',
     requestedCores: 0.5,
-    program: ({ port, metricsPort, folder, services }) => ({
+    program: (placement) => ({
       command: binary('gunicorn'),
       args: [
         `--config=${join(SOURCE, 'gunicorn.conf.py')}`,
         `--pythonpath=${SOURCE}`,
-        `--bind=${LOOPBACK}:${port}`,
+        `--bind=${LOOPBACK}:${placement.port}`,
         '--no-control-socket',
-        ...workers,
-        `services:${name}()`,
+        ...args,
       ],
       env: {
-        PROMETHEUS_MULTIPROC_DIR: folder,
-        METRICS_PORT: String(metricsPort),
-        API_PORT: String(services.api),
+        PROMETHEUS_MULTIPROC_DIR: placement.folder,
+        METRICS_PORT: String(placement.metricsPort),
         PYTHONDONTWRITEBYTECODE: '1',
+        ...settings(placement),
       },
     }),
   };
 }
 
+export const WEB: Service = flaskService('web', [...THREADED, 'services:web()'], ({ services }) => ({
+  API_PORT: String(services.api),
+}));
+
 export const GUNICORN: Application = {
-  services: [
-    // It has threads enough never to queue, and keeps idle connections, or a call could be sent on one as it closes.
-    service('web', ['--worker-class=gthread', '--threads=400', '--keep-alive=86400']),
-    service('api', ['--worker-class=sync', `--workers=${API_WORKERS}`]),
-  ],
+  services: [WEB, flaskService('api', ['--worker-class=sync', `--workers=${API_WORKERS}`, 'services:api()'])],
   path: '/product',
   telemetry: 'scraped',
   sla: 0.15,

@@ -13,7 +13,7 @@ const GRACE_PERIOD: Seconds = 30;
 /** Long enough for the last spans to be sent. */
 const LINGER: Seconds = 2;
 
-export type Surroundings = Pick<Placement, 'services' | 'collectorPort'>;
+export type Surroundings = Omit<Placement, 'port' | 'metricsPort' | 'folder'>;
 
 /** One pod's process. */
 export class Replica implements Backend {
