@@ -1,7 +1,7 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const ON_REAL_SERVERS = {
-  fileParallelism: false,
   testTimeout: 300_000,
   hookTimeout: 300_000,
   expect: { poll: { timeout: 60_000, interval: 200 } },
@@ -26,7 +26,17 @@ export default defineConfig({
         },
       },
       { test: { name: 'browser', include: ['test/browser/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 } },
-      { test: { name: 'cluster', include: ['test/cluster/*.test.ts'], ...ON_REAL_SERVERS } },
+      {
+        test: {
+          name: 'cluster',
+          include: ['test/cluster/*.test.ts'],
+          ...ON_REAL_SERVERS,
+          // Each file has servers of its own, and waits more than it works. Many more at once would miss their deadlines.
+          maxWorkers: availableParallelism() + 1,
+          // Vitest runs a project with its own number of workers only in a group of its own.
+          sequence: { groupOrder: 1 },
+        },
+      },
       { test: { name: 'package', include: ['test/shipping/package.test.ts'], ...ON_REAL_SERVERS } },
       { test: { name: 'image', include: ['test/shipping/image.test.ts'], ...ON_REAL_SERVERS } },
     ],

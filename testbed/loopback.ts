@@ -1,3 +1,4 @@
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 
@@ -27,18 +28,27 @@ export async function listen(server: Server, port = 0): Promise<Listening> {
   };
 }
 
-const given = new Set<number>();
+/** Holds the UDP port of this number until the process ends, unless a process already does. */
+async function claim(port: number): Promise<boolean> {
+  const socket = createSocket('udp4').unref();
+  try {
+    await once(socket.bind(port, LOOPBACK), 'listening');
+    return true;
+  } catch {
+    socket.close();
+    return false;
+  }
+}
 
 /**
- * A port for a child process. It lies below the range that the kernel gives to outgoing connections, so it stays free
- * while its server is being restarted.
+ * A port for a child process, which stays free while its server is starting or being restarted. It lies below the range
+ * that the kernel gives to outgoing connections, and the claim keeps it from test files that run at the same time.
  */
 export async function freePort(): Promise<number> {
   for (;;) {
     const port = 15_000 + Math.floor(Math.random() * 15_000);
-    const probe = given.has(port) ? undefined : await listen(createServer(), port).catch(() => undefined);
+    const probe = (await claim(port)) && (await listen(createServer(), port).catch(() => undefined));
     if (!probe) continue;
-    given.add(port);
     await probe.close();
     return port;
   }

@@ -127,7 +127,10 @@ it("Kubernetes' HPA follows the recommendation by the recipe, and holds while th
   for (const rate of [MIDDLE, LOW, HIGH]) {
     shop.setRate(rate);
     await shop.reaches([1, optimumAt(rate)[1], 1], 90_000);
-    expect(await prometheus.value(query.replace('default', shop.namespace))).toBe(optimumAt(rate)[1]);
+    // A scrape that runs late leaves no sample until the next.
+    await expect
+      .poll(() => prometheus.value(query.replace('default', shop.namespace)), { timeout: 5000 })
+      .toBe(optimumAt(rate)[1]);
   }
 
   await operator.stop();
