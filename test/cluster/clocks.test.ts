@@ -14,7 +14,7 @@ const SHIFTED_DATE = `
   const Real = Date;
   const now = () => Real.now() + process.env.CLOCK_AHEAD * 1000;
   globalThis.Date = new Proxy(Real, {
-    construct: (_, args) => new Real(...(args.length > 0 ? args : [now()])),
+    construct: (_, args, kind) => Reflect.construct(Real, args.length > 0 ? args : [now()], kind),
     get: (_, name) => (name === 'now' ? now : Real[name]),
   });`;
 const clockAhead = (seconds) => ({
