@@ -76,7 +76,7 @@ function read(): unknown {
 }
 
 /**
- * Holds plain data in flat lists, which it reuses. As hundreds of small objects, a policy's memory takes three times the
+ * Holds plain data in flat lists, which it reuses. As hundreds of small objects, a policy's memory takes twice the
  * space, and the garbage collector must copy and trace each of them at every interval. The data must have no cycles, and
  * its keys must come from the program, not from its input.
  */

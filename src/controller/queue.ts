@@ -61,12 +61,14 @@ export class WorkQueue {
   }
 }
 
-/** Ticks fall on multiples of this. Waking once for several keys takes less CPU than waking for each. */
-const SLOT: Seconds = 0.2;
+/** Ticks fall on this many moments of an interval, however many keys there are. Those of one moment share their queries. */
+const MOMENTS = 30;
+const LEAST_GAP: Seconds = 0.2;
 
 /** The time until the key's next tick. Each key has its own phase, which spreads the load over the interval. */
 export function untilNextTick(key: string, interval: Seconds, now: Seconds): Seconds {
-  const offset = Math.floor((phaseOf(key) * interval) / SLOT) * SLOT;
+  const gap = Math.max(interval / MOMENTS, LEAST_GAP);
+  const offset = Math.floor((phaseOf(key) * interval) / gap) * gap;
   const left = interval - ((now + offset) % interval);
   // A timer may fire a moment early, and must not make the same tick twice.
   return left < interval / 20 ? left + interval : left;

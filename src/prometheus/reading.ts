@@ -73,10 +73,10 @@ export function staleness(newest: Sample, maxAge: Seconds): Seconds | undefined 
 export interface MetricsSource {
   /**
    * Answers in the order of the queries, within one time-out for them all. Those that are `joinable` give an instant
-   * vector and hold no comment, and so may share a request.
+   * vector and hold no comment, and so may share a request with any caller's.
    */
   query(promqls: string[], joinable?: (promql: string) => boolean): Promise<Reading[]>;
-  range(promql: string, range: TimeRange): Promise<RangeReading>;
+  range(promql: string, range: TimeRange, joinable?: boolean): Promise<RangeReading>;
   /** Every series of a result, now or over a range. A source that lacks it is asked only a preset's usual queries. */
   series?(promql: string, range?: TimeRange): Promise<SeriesReading>;
   /** As `series` for each of several joinable queries, now. */

@@ -56,7 +56,6 @@ const result = z.discriminatedUnion('resultType', [
 ]);
 
 export type Data = z.output<typeof result>;
-export type Vector = Extract<Data, { resultType: 'vector' }>;
 
 const SERIES_SHOWN = 3;
 

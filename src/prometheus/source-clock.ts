@@ -36,7 +36,7 @@ export class SourceOnClock extends PrometheusSource {
     this.#now = now;
   }
 
-  override async range(query: string, { start, end, step }: TimeRange): Promise<RangeReading> {
+  override async range(query: string, { start, end, step }: TimeRange, joinable?: boolean): Promise<RangeReading> {
     if (!this.#ahead || performance.now() >= this.#ahead.expiresMs)
       this.#ahead = { value: clockAhead(this, this.#now), expiresMs: performance.now() + MEASUREMENT_LIFE_MS };
     const ahead = await this.#ahead.value;
@@ -44,7 +44,7 @@ export class SourceOnClock extends PrometheusSource {
       this.#ahead = undefined;
       return ahead;
     }
-    const reading = await super.range(query, { start: start + ahead, end: end + ahead, step });
+    const reading = await super.range(query, { start: start + ahead, end: end + ahead, step }, joinable);
     if (reading.kind === 'fault' || ahead === 0) return reading;
     const samples = reading.samples.map((sample) => ({
       ...sample,

@@ -110,10 +110,12 @@ async function fetchHistory(
     fresh = new Set(recent.map(({ time }) => stepOf(time)));
   }
 
+  const given = [...rateQueries(queries), queries.responseTime, queries.errorRatio];
+  const isHandwritten = (query: string): boolean => given.includes(query) && !queries.remarks?.get(query)?.joinable;
   const columns = new Map<string | undefined, Float64Array>();
   for (const query of new Set([...rateQueries(queries), ...evidence])) {
     if (query === undefined) continue;
-    const reading = await source.range(query, range);
+    const reading = await source.range(query, range, !isHandwritten(query));
     if (reading.kind === 'fault' && !evidence.includes(query)) return undefined;
     const column = new Float64Array(stepOf(range.end) + 1).fill(NaN);
     for (const { time, value } of reading.kind === 'fault' ? [] : reading.samples) {

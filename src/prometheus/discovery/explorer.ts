@@ -1,5 +1,4 @@
 /** Asks a source about its series. */
-import { setImmediate } from 'node:timers/promises';
 import type { Seconds } from '../../api/duration.js';
 import type { Counter } from '../presets/meters.js';
 import { anyOf, is, matches, over, selector, span } from '../presets/promql.js';
@@ -37,31 +36,15 @@ function seriesIn(reading: SeriesReading | undefined): Series[] {
 export class Explorer {
   readonly #source: MetricsSource;
   #clock: Promise<{ now: Seconds; storeDelay: Seconds }> | undefined;
-  #round: { queries: string[]; readings: Promise<SeriesReading[]> } | undefined;
 
   constructor(source: MetricsSource) {
     this.#source = source;
   }
 
-  /**
-   * Of an instant vector. Queries that come in one turn of the event loop, as from the searches of several tiers, are
-   * asked together. The time is asked first, so that a server that is down costs one time-out however many there are.
-   */
+  /** Of an instant vector. The time is asked first, so that a server that is down costs one time-out however many there are. */
   async series(query: string): Promise<Series[]> {
     await this.clock();
-    if (!this.#source.seriesOfEach) return this.#alone(query);
-    const { queries, readings } = (this.#round ??= this.#newRound());
-    const index = queries.push(query) - 1;
-    return seriesIn((await readings)[index]);
-  }
-
-  #newRound(): { queries: string[]; readings: Promise<SeriesReading[]> } {
-    const queries: string[] = [];
-    const readings = setImmediate().then(() => {
-      this.#round = undefined;
-      return this.#source.seriesOfEach!(queries);
-    });
-    return { queries, readings };
+    return this.#source.seriesOfEach ? seriesIn((await this.#source.seriesOfEach([query]))[0]) : this.#alone(query);
   }
 
   async #alone(query: string): Promise<Series[]> {

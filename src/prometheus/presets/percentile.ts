@@ -27,7 +27,7 @@ export function evenPercentile(percentile: number, buckets: string): string {
  */
 export function tailPercentile(percentile: number, buckets: string, all: string): string {
   const above = 1 - percentile / 100;
-  const share = `${buckets} / scalar(${all})`;
+  const share = `${buckets} / on () group_left () ${all}`;
   const hazard = `-ln(clamp_min(1 - ${share}, ${short(above * EMPTY_TAIL)}))`;
   const rank = Number((Math.log(above) / Math.log(above * EMPTY_TAIL)).toPrecision(6));
   const inTail = `${share} >= 0.5 < ${short(percentile / 100)}`;

@@ -47,6 +47,17 @@ export function podPattern({ kind, name }: Pick<TargetRef, 'kind' | 'name'>): st
   return NAMING.get(kind)?.(name) ?? [hashed, suffixed, numbered].map((naming) => naming(name)).join('|');
 }
 
+/** What follows a name that was not cut short. Each starts with a dash, and a pod's name can end with it in only one way. */
+const ENDINGS = [hashed, suffixed, numbered].map((naming) => naming(''));
+
+/** The workload's name in a `podPattern`, and the rest. Undefined for any other pattern, a long name or an unknown kind. */
+export function splitPodPattern(pattern: string): { name: string; ending: string } | undefined {
+  const ending = ENDINGS.find((one) => pattern.endsWith(one));
+  if (!ending) return undefined;
+  const name = pattern.slice(0, -ending.length).replaceAll('\\.', '.');
+  return literal(name) + ending === pattern ? { name, ending } : undefined;
+}
+
 const READY_REPLICAS: Record<string, string> = {
   Deployment: 'kube_deployment_status_replicas_available',
   StatefulSet: 'kube_statefulset_status_replicas_ready',
