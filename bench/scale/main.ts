@@ -1,4 +1,4 @@
-/** `npm run bench:scale`: the built operator with many resources, on a real API server. It needs Linux. */
+/** `npm run bench:scale`: the built operator with many resources, on a real API server and Prometheus. It needs Linux. */
 import { loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
 import { formatDuration, type Seconds } from '../../src/api/duration.js';
@@ -8,12 +8,10 @@ import { pause } from '../../testbed/cluster/wait.js';
 import { markdownTable } from '../markdown.js';
 import { median, quantile } from '../statistics.js';
 import { Fleet } from './fleet.js';
-import { Front } from './front.js';
-import { pastOf } from './shops.js';
+import { growthOf, pastOf } from './shops.js';
 import { INTERVAL, mebibytes, Trial } from './trial.js';
-import { cores, mostResident, p99Bound, perSecond, total } from './usage.js';
+import { cores, mostResident, p99Bound, perSecond, rangesAsked, total } from './usage.js';
 
-const WINDOW: Seconds = 120;
 const READY_PATIENCE: Seconds = 1200;
 const WARM_UP_PATIENCE: Seconds = 600;
 const GROWTH_PATIENCE: Seconds = 300;
@@ -25,15 +23,18 @@ const { values } = parseArgs({
   options: {
     sizes: { type: 'string', default: '100,1000' },
     soak: { type: 'string', default: '0' },
-    'real-prometheus': { type: 'boolean', default: false },
+    window: { type: 'string', default: '2' },
+    history: { type: 'string', default: '15' },
   },
 });
 const sizes = values.sizes.split(',').map(Number);
 const soakSpan = (Number(values.soak) * 60) / SOAK_ROWS;
-const real = values['real-prometheus'];
+const [window, history] = [Number(values.window) * 60, Number(values.history) * 60];
 const rising = sizes.every((size, index) => Number.isInteger(size) && size > (sizes[index - 1] ?? 0));
-if (!rising || !(soakSpan >= 0) || (real && soakSpan > 0)) {
-  console.error('usage: npm run bench:scale -- [--sizes RISING,COUNTS] [--soak MINUTES | --real-prometheus]');
+if (!rising || !(soakSpan >= 0) || !(window >= INTERVAL) || !(history > 0)) {
+  console.error(
+    'usage: npm run bench:scale -- [--sizes RISING,COUNTS] [--window MINUTES] [--history MINUTES] [--soak MINUTES]',
+  );
   process.exit(2);
 }
 
@@ -50,14 +51,15 @@ function print(rows: Row[]): void {
 
 async function steadyState(trial: Trial, size: number): Promise<Row> {
   const ready = await trial.untilReady(size, READY_PATIENCE);
-  await trial.warmUp(WARM_UP_PATIENCE);
-  const sights = await trial.watch(WINDOW);
+  await trial.warmUp(size, WARM_UP_PATIENCE);
+  const sights = await trial.watch(window);
   const [before, after] = [sights[0]!, sights.at(-1)!];
   const perTick = (prefix: string): string => ((perSecond(before, after, prefix) * INTERVAL) / size).toFixed(2);
   const used = (name: string): string => cores(before, after, name).toFixed(2);
   return {
     Resources: String(size),
     'All Ready after': ready === undefined ? 'never' : formatDuration(Math.round(ready)),
+    'Measured from': formatDuration(Math.round(before.time - trial.started)),
     'Loop lag, p99': `≤ ${formatDuration(p99Bound(before, after, 'tierscale_loop_lag_seconds'))}`,
     'Reconcile, p99': `≤ ${formatDuration(p99Bound(before, after, 'tierscale_reconcile_duration_seconds'))}`,
     Cores: used('operator'),
@@ -65,6 +67,8 @@ async function steadyState(trial: Trial, size: number): Promise<Row> {
     Reconciles: perTick('tierscale_reconciles'),
     'API requests': perTick('tierscale_kubernetes_requests'),
     'Prometheus requests': perTick('tierscale_prometheus_requests'),
+    'Prometheus, ms': ((cores(before, after, 'prometheus') * INTERVAL * 1000) / size).toFixed(1),
+    'Operator, ms': ((cores(before, after, 'operator') * INTERVAL * 1000) / size).toFixed(1),
     'Range queries so far': String(after.ranges),
     'Cores: API server / Prometheus / benchmark': ['api', 'prometheus', 'benchmark'].map(used).join(' / '),
     'Load average': loadavg()[0]!.toFixed(1),
@@ -83,19 +87,25 @@ async function specChanges(): Promise<Row> {
 }
 
 /** While no operator runs, the load doubles at a few shops, from the first by name to the last. */
-async function restart(prometheus: Prometheus, front: Front): Promise<Row> {
+async function restart(prometheus: Prometheus, storage: string): Promise<Row> {
   const { shops } = fleet;
-  for (let index = 0; index < GROWN; index++)
-    front.grown.add(shops[Math.round((index * (shops.length - 1)) / (GROWN - 1))]!);
-  const ranges = front.ranges;
-  const growths = [...front.grown].map((shop) =>
+  const spread = Array.from({ length: GROWN }, (_, index) => Math.round((index * (shops.length - 1)) / (GROWN - 1)));
+  const grown = [...new Set(spread)].map((index) => shops[index]!);
+  // Prometheus sees new blocks when it starts.
+  await prometheus.daemon.stop('SIGTERM');
+  await growthOf(grown, GROWTH_PATIENCE).blocks(storage);
+  await prometheus.daemon.start();
+  const growths = grown.map((shop) =>
     Promise.race([fleet.timeGrowth(shop), pause(GROWTH_PATIENCE).then(() => Infinity)]),
   );
-  await Trial.start(stage, prometheus, front);
+  const { operator } = await Trial.start(stage, prometheus);
   const delays = await Promise.all(growths);
+  const ranges = await rangesAsked(prometheus);
+  // It gives up the lease, which the next size would otherwise wait for.
+  await operator.stop('SIGTERM');
   return {
     'Restart to scale-up, median / slowest': `${formatDuration(median(delays))} / ${formatDuration(Math.max(...delays))}`,
-    'Range queries by then': String(front.ranges - ranges),
+    'Range queries by then': String(ranges),
   };
 }
 
@@ -123,23 +133,23 @@ const rows: Row[] = [];
 for (const size of sizes) {
   await fleet.growTo(size);
   // The series are written ahead of time, for as long as the run can last.
-  const length = READY_PATIENCE + WARM_UP_PATIENCE + WINDOW + GROWTH_PATIENCE + SOAK_ROWS * soakSpan + 120;
-  const storage = await pastOf(real ? size : 0, length).blocks();
+  const length = READY_PATIENCE + WARM_UP_PATIENCE + window + GROWTH_PATIENCE + SOAK_ROWS * soakSpan + 120;
+  const soaks = soakSpan > 0 && size === sizes.at(-1);
+  const storage = await pastOf(size + (soaks ? SOAK_ROWS * (soakSpan + 10) : 0), history, length).blocks();
   const prometheus = await Prometheus.start({ storage, program: 'prometheus3' });
-  const front = await Front.start(prometheus.url, !real);
 
-  const trial = await Trial.start(stage, prometheus, front);
+  const trial = await Trial.start(stage, prometheus);
   const row = await steadyState(trial, size);
   console.error(row);
   Object.assign(row, await specChanges());
-  if (soakSpan > 0 && size === sizes.at(-1)) print(await soak(trial, size));
+  if (soaks) print(await soak(trial, size));
   await trial.operator.stop('SIGTERM');
-  rows.push({ ...row, ...(await restart(prometheus, front)) });
+  rows.push({ ...row, ...(await restart(prometheus, storage)) });
   console.error(rows.at(-1));
   await stage.stopOperators();
   await prometheus.stop();
 }
 print(rows);
-console.log('Reconciles and requests are for each resource and interval.');
+console.log('Reconciles, requests and milliseconds of CPU are for each resource and interval.');
 await stage.stop();
 process.exit(0);

@@ -1,4 +1,5 @@
 /** The shops of the benchmark, and the series that their pods would have. */
+import type { Seconds } from '../../src/api/duration.js';
 import { Past, type Labels } from '../../testbed/cluster/past.js';
 
 export const NAMESPACE = 'default';
@@ -13,36 +14,45 @@ export const TIERS = [
 /** User requests a second. */
 const RATES = [100, 200, 300, 400, 500];
 const PODS = ['5d8f7c9b6d-x7k2p', '5d8f7c9b6d-qz4vn'];
+const MORE_PODS = ['5d8f7c9b6d-m2w8r', '5d8f7c9b6d-t6hj9'];
 const RIPPLE = { share: 0.02, period: 400 };
-const HISTORY = 900;
-const SCRAPE_INTERVAL = 30;
+const SCRAPE_INTERVAL: Seconds = 30;
 
-/** Shops from this number on exist only as series, with twice the load. */
-const DOUBLED = 900_000;
+/** Long enough to fill a rate's window. */
+const GROWN_FOR: Seconds = 120;
 
 /** In every name that belongs to a shop. */
 export const tagOf = (shop: number): string => `-s${String(shop).padStart(6, '0')}`;
-export const TAG: RegExp = /-s\d{6}/g;
 
-export const rateOf = (shop: number): number => RATES[shop % RATES.length]! * (shop >= DOUBLED ? 2 : 1);
-/** The first shop that has the same load. */
-export const modelOf = (shop: number): number => shop % RATES.length;
-export const doubleOf = (shop: number): number => DOUBLED + modelOf(shop);
+export const rateOf = (shop: number): number => RATES[shop % RATES.length]!;
 
-/** The first `count` shops and the doubles, from a quarter of an hour ago until `ahead` seconds from now. */
-export function pastOf(count: number, ahead: number): Past {
+/** The first `count` shops, from `history` ago until `ahead` from now. */
+export function pastOf(count: number, history: Seconds, ahead: Seconds): Past {
+  return seriesOf(
+    Array.from({ length: count }, (_, shop) => shop),
+    PODS,
+    history,
+    ahead,
+  );
+}
+
+/** As many calls again, which these shops have just begun to get. */
+export function growthOf(shops: readonly number[], ahead: Seconds): Past {
+  return seriesOf(shops, MORE_PODS, GROWN_FOR, ahead);
+}
+
+function seriesOf(shops: readonly number[], pods: readonly string[], history: Seconds, ahead: Seconds): Past {
   const past = new Past(Math.floor(Date.now() / 1000) + ahead);
-  const timing = { from: HISTORY + ahead, interval: SCRAPE_INTERVAL };
-  const shops = Array.from({ length: Math.max(count, RATES.length) }, (_, shop) => shop);
+  const timing = { from: history + ahead, interval: SCRAPE_INTERVAL };
   const turn = (2 * Math.PI) / RIPPLE.period;
-  for (const shop of [...shops, ...RATES.map((_, index) => doubleOf(index))]) {
+  for (const shop of shops) {
     const counter = (metric: string, labels: Labels, rate: number): void => {
       const total = (time: number): number => rate * (1000 + time + (RIPPLE.share / turn) * Math.sin(turn * time));
       past.add(metric, labels, (time) => Number(total(time).toFixed(4)), timing);
     };
     for (const { name, demand, visits, time } of TIERS) {
-      const calls = (rateOf(shop) * visits) / PODS.length;
-      for (const suffix of PODS) {
+      const calls = (rateOf(shop) * visits) / pods.length;
+      for (const suffix of pods) {
         const pod = { namespace: NAMESPACE, pod: `${name}${tagOf(shop)}-${suffix}` };
         counter('container_cpu_usage_seconds_total', { ...pod, container: name }, calls * demand);
         for (const [path, rate, each] of [

@@ -5,13 +5,14 @@ import type { Operator } from '../../testbed/cluster/operator.js';
 import type { Prometheus } from '../../testbed/cluster/prometheus.js';
 import type { Stage } from '../../testbed/cluster/stage.js';
 import { pause } from '../../testbed/cluster/wait.js';
-import type { Front } from './front.js';
-import { cores, mostResident, perSecond, read, total, type Reading } from './usage.js';
+import { cores, mostResident, perSecond, rangesAsked, read, total, type Reading } from './usage.js';
 
 export const INTERVAL: Seconds = 15;
 
-/** Range queries a second. Weeks of history go on being read at up to this rate, long after the start. */
-const BACKGROUND_RANGES = 6;
+const READY_POLL: Seconds = 5;
+
+/** How far the reconciles of a steady interval may be from one for each resource. */
+const UNEVEN = 0.02;
 
 export interface Sight extends Reading {
   ranges: number;
@@ -21,39 +22,40 @@ export const mebibytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed
 
 export class Trial {
   readonly operator: Operator;
-  readonly #front: Front;
+  readonly started: Seconds;
+  readonly #prometheus: Prometheus;
   readonly #pids: Record<string, number>;
-  readonly #started: Seconds;
   #last: Sight | undefined;
 
-  static async start(stage: Stage, prometheus: Prometheus, front: Front): Promise<Trial> {
+  static async start(stage: Stage, prometheus: Prometheus): Promise<Trial> {
     const started = performance.now() / 1000;
-    const operator = await stage.startOperator(['--leader-elect', '--prometheus-url', front.url]);
+    const operator = await stage.startOperator(['--leader-elect', '--prometheus-url', prometheus.url]);
     const servers = { api: stage.plane.apiServer.pid, prometheus: prometheus.daemon.pid, benchmark: process.pid };
-    return new Trial(operator, front, { operator: operator.pid, ...servers }, started);
+    return new Trial(operator, prometheus, { operator: operator.pid, ...servers }, started);
   }
 
-  private constructor(operator: Operator, front: Front, pids: Record<string, number>, started: Seconds) {
+  private constructor(operator: Operator, prometheus: Prometheus, pids: Record<string, number>, started: Seconds) {
     this.operator = operator;
-    this.#front = front;
+    this.#prometheus = prometheus;
     this.#pids = pids;
-    this.#started = started;
+    this.started = started;
   }
 
   /** The time from the start until every resource is Ready. Undefined if that has not happened within `patience`. */
   async untilReady(size: number, patience: Seconds): Promise<Seconds | undefined> {
     for (;;) {
-      const { time, ready } = await this.next();
-      if (ready === size) return time - this.#started;
-      if (time - this.#started >= patience) return undefined;
+      const { time, ready } = await this.next(READY_POLL);
+      if (ready === size) return time - this.started;
+      if (time - this.started >= patience) return undefined;
     }
   }
 
-  /** Waits until the last hours have been read, or `patience` has run out. */
-  async warmUp(patience: Seconds): Promise<void> {
-    for (let waited = 0; waited < patience; waited += INTERVAL) {
-      const before = this.#last!.ranges;
-      if ((await this.next()).ranges - before <= BACKGROUND_RANGES * INTERVAL) return;
+  /** Waits until the last hours have been read, or `patience` has run out. Each history that arrives adds a reconcile. */
+  async warmUp(size: number, patience: Seconds): Promise<void> {
+    for (let waited = 0, steady = 0; waited < patience && steady < 2; waited += INTERVAL) {
+      const before = this.#last!;
+      const each = (perSecond(before, await this.next(), 'tierscale_reconciles') * INTERVAL) / size;
+      steady = Math.abs(each - 1) <= UNEVEN ? steady + 1 : 0;
     }
   }
 
@@ -67,7 +69,7 @@ export class Trial {
   async next(wait: Seconds = INTERVAL): Promise<Sight> {
     const before = this.#last;
     if (before) await pause(Math.max(0, before.time + wait - performance.now() / 1000));
-    const ranges = this.#front.ranges;
+    const ranges = await rangesAsked(this.#prometheus);
     const sight = { ...(await read(this.operator, this.#pids)), ranges };
     if (before && wait > 0) this.#tell(before, sight);
     return (this.#last = sight);
@@ -78,7 +80,7 @@ export class Trial {
     const used = Object.keys(this.#pids).map((name) => `${name} ${cores(before, after, name).toFixed(2)}`);
     console.error(
       [
-        `${(after.time - this.#started).toFixed(0)}s: ${after.ready} of ${total(after, 'tierscale_resources')} ready`,
+        `${(after.time - this.started).toFixed(0)}s: ${after.ready} of ${total(after, 'tierscale_resources')} ready`,
         `${after.ranges} ranges`,
         `a second: ${rate('reconciles')} reconciles, ${rate('prometheus_requests')} queries, ${rate('kubernetes_requests')} API requests`,
         `cores: ${used.join(', ')}`,

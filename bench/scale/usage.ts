@@ -4,6 +4,7 @@ import { createInterface } from 'node:readline';
 import { get, type IncomingMessage } from 'node:http';
 import type { Seconds } from '../../src/api/duration.js';
 import type { Operator } from '../../testbed/cluster/operator.js';
+import type { Prometheus } from '../../testbed/cluster/prometheus.js';
 import { LOOPBACK } from '../../testbed/loopback.js';
 
 export interface Reading {
@@ -33,6 +34,13 @@ export async function read(operator: Operator, pids: Record<string, number>): Pr
       .on('close', done);
   });
   return reading;
+}
+
+/** Range queries since it started, by its own count. */
+export async function rangesAsked({ url }: Prometheus): Promise<number> {
+  const page = await (await fetch(`${url}/metrics`)).text();
+  const counts = page.matchAll(/^prometheus_http_requests_total\{.*query_range.*\} (\S+)$/gm);
+  return [...counts].reduce((sum, [, count]) => sum + Number(count), 0);
 }
 
 /** Linux counts it in hundredths of a second. */

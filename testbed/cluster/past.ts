@@ -1,5 +1,5 @@
 /** A made-up past, which a real store is filled with, so that no test waits for samples. */
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, LOOPBACK } from '../loopback.js';
 import { binary, Daemon, execute, removeFolder, scratchFolder } from './process.js';
@@ -37,7 +37,8 @@ export function parsePage(page: string): { name: string; labels: Labels; value: 
 export class Past {
   /** The instant at which the tests look, in whole seconds. */
   readonly end: number;
-  readonly #series: { name: string; points: [number, number][] }[] = [];
+  /** Values are newest first. */
+  readonly #series: { name: string; until: number; interval: number; values: number[] }[] = [];
 
   constructor(end: number = Math.floor(Date.now() / 1000) - 300) {
     this.end = end;
@@ -46,13 +47,10 @@ export class Past {
   /** `valueAt` takes the seconds since the first sample. Samples lie off the whole second, as real ones do. */
   add(metric: string, labels: Labels, valueAt: (elapsed: number) => number, timing: Timing = {}): void {
     const { interval = 15, from = 900, until = 0 } = timing;
-    const points: [number, number][] = [];
-    for (let before = until; before <= from; before += interval) {
-      points.push([this.end - before - 0.137, valueAt(from - before)]);
-    }
-    points.reverse();
+    const values = [];
+    for (let before = until; before <= from; before += interval) values.push(valueAt(from - before));
     const pairs = Object.entries(labels).map(([key, value]) => `${key}=${JSON.stringify(value)}`);
-    this.#series.push({ name: `${metric}{${pairs.join(',')}}`, points });
+    this.#series.push({ name: `${metric}{${pairs.join(',')}}`, until, interval, values });
   }
 
   /** A counter that has long grown steadily. */
@@ -80,15 +78,17 @@ export class Past {
     }
   }
 
-  /** A data folder for Prometheus. */
-  async blocks(): Promise<string> {
-    const folder = scratchFolder();
-    writeFileSync(join(folder, 'past.txt'), `${this.#lines((time) => time.toFixed(3))}# EOF\n`);
-    const args = ['tsdb', 'create-blocks-from', 'openmetrics', join(folder, 'past.txt'), join(folder, 'data')];
+  /** A data folder for Prometheus: a new one, or the one given with these series added. */
+  async blocks(data: string = join(scratchFolder(), 'data')): Promise<string> {
+    const file = join(scratchFolder(), 'past.txt');
+    for (const lines of this.#lines((time) => time.toFixed(3))) appendFileSync(file, lines);
+    appendFileSync(file, '# EOF\n');
+    const args = ['tsdb', 'create-blocks-from', 'openmetrics', file, data];
     // Weeks would otherwise be read again for each block of two hours.
     const { status, stderr } = await execute(binary('promtool'), [...args, '--max-block-duration=162h']);
     if (status !== 0) throw new Error(`promtool: ${stderr}`);
-    return join(folder, 'data');
+    rmSync(file);
+    return data;
   }
 
   async serve(store: (typeof STORES)[number] = 'Prometheus 2'): Promise<Store> {
@@ -103,7 +103,7 @@ export class Past {
     const args = [`-httpListenAddr=${LOOPBACK}:${port}`, `-storageDataPath=${folder}`];
     const daemon = new Daemon(binary('victoria-metrics'), args, async () => (await fetch(`${url}/health`)).ok);
     await daemon.start();
-    const body = this.#lines((time) => String(Math.round(time * 1000)));
+    const body = [...this.#lines((time) => String(Math.round(time * 1000)))].join('');
     await fetch(`${url}/api/v1/import/prometheus`, { method: 'POST', body });
     await eventually(async () => {
       await fetch(`${url}/internal/force_flush`);
@@ -114,9 +114,13 @@ export class Past {
     return { url, stop: () => daemon.stop().then(() => removeFolder(folder)) };
   }
 
-  #lines(stamp: (time: number) => string): string {
-    return this.#series
-      .map(({ name, points }) => points.map(([time, value]) => `${name} ${value} ${stamp(time)}\n`).join(''))
-      .join('');
+  /** Those of one series at a time, since a large fleet's do not fit in a string. */
+  *#lines(stamp: (time: number) => string): Generator<string> {
+    for (const { name, until, interval, values } of this.#series) {
+      const lines = values.map(
+        (value, back) => `${name} ${value} ${stamp(this.end - until - back * interval - 0.137)}\n`,
+      );
+      yield lines.toReversed().join('');
+    }
   }
 }
