@@ -1,5 +1,5 @@
 /** A made-up past, which a real store is filled with, so that no test waits for samples. */
-import { appendFileSync, rmSync } from 'node:fs';
+import { appendFileSync, closeSync, openSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, LOOPBACK } from '../loopback.js';
 import { binary, Daemon, execute, removeFolder, scratchFolder } from './process.js';
@@ -81,8 +81,10 @@ export class Past {
   /** A data folder for Prometheus: a new one, or the one given with these series added. */
   async blocks(data: string = join(scratchFolder(), 'data')): Promise<string> {
     const file = join(scratchFolder(), 'past.txt');
-    for (const lines of this.#lines((time) => time.toFixed(3))) appendFileSync(file, lines);
-    appendFileSync(file, '# EOF\n');
+    const opened = openSync(file, 'w');
+    for (const lines of this.#lines((time) => time.toFixed(3))) appendFileSync(opened, lines);
+    appendFileSync(opened, '# EOF\n');
+    closeSync(opened);
     const args = ['tsdb', 'create-blocks-from', 'openmetrics', file, data];
     // Weeks would otherwise be read again for each block of two hours.
     const { status, stderr } = await execute(binary('promtool'), [...args, '--max-block-duration=162h']);
