@@ -6,9 +6,9 @@ import type { Call } from '../solver/types.js';
 /** Who calls whom. The first tier takes the user requests. */
 export interface Graph {
   readonly tiers: readonly {
-    readonly name: string;
+    readonly name?: string | undefined;
     /** Calls for one user request. */
-    readonly visits: number;
+    readonly visits?: number | undefined;
     readonly calls?: readonly Call[] | undefined;
   }[];
 }
@@ -19,8 +19,8 @@ const SHARE_OF_OTHERS = 0.2;
 /** For one call of each tier, the time in its callees. `times` are for one call too, callees included. */
 export function calleeTimes({ tiers }: Graph, times: readonly Seconds[]): Seconds[] {
   if (!hasCalls(tiers))
-    return inChain(tiers.map(({ visits }, index) => visits * times[index]!)).map(
-      (total, index) => total / tiers[index]!.visits,
+    return inChain(tiers.map(({ visits = 1 }, index) => visits * times[index]!)).map(
+      (total, index) => total / (tiers[index]!.visits ?? 1),
     );
   const byName = new Map(tiers.map(({ name }, index) => [name, times[index]!]));
   return tiers.map(({ calls = [] }) => {

@@ -1,7 +1,7 @@
 /** Where, and why, a model's times differ from the observed ones. */
 import type { Seconds } from '../api/duration.js';
 import type { TierBreakdown } from '../solver/breakdown.js';
-import { leavesFirst } from './calibrate.js';
+import { calleesFirst, calleesOf, hasCalls } from '../solver/graph/calls.js';
 import { timeInCalls } from './callees.js';
 import { changed, middle, type Model, type Replay } from './replay.js';
 import { known, median } from './statistics.js';
@@ -27,9 +27,10 @@ export function gapsOf(model: Model, replay: Replay): (Gap | undefined)[] {
   const gaps: (Gap | undefined)[] = model.tiers.map(() => undefined);
   /** At each point: a tier's time in the model, the same with its gap added, and its queue for workers. */
   const times: { modelled: Seconds[]; corrected: Seconds[]; forWorkers: Seconds }[] = [];
+  const leavesFirst = hasCalls(model.tiers) ? calleesFirst(calleesOf(model.tiers)).order : model.tiers.keys();
   let working = model;
 
-  for (const index of leavesFirst(model)) {
+  for (const index of leavesFirst) {
     const { calls, concurrency } = model.tiers[index]!;
     const observed = replay.observed(replay.trace.tiers[index]!.time);
     const swamped = swampedTime(replay.trace.tiers[index]!.time);
@@ -76,8 +77,8 @@ export function gapsOf(model: Model, replay: Replay): (Gap | undefined)[] {
     // A tier that cannot keep up in the model would hide its callers' figures, so a plain wait stands in for it.
     const overloaded = forCpu + forWorkers === Infinity;
     if (overloaded) {
-      working = changed(working, index, { serviceDemand: 0, concurrency: undefined });
-      working = changed(working, index, { waitTime: replay.fitWait(working, index) });
+      const own = middle(observed.map((time, point) => time - parts[point]!.calleeTime));
+      working = changed(working, index, { serviceDemand: 0, concurrency: undefined, waitTime: Math.max(0, own) || 0 });
     }
     const modelled = (overloaded ? replay.parts(working, index) : parts).map((part) => part.callTime);
     const corrected = modelled.map((time, point) => {

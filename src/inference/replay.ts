@@ -2,7 +2,7 @@
 import type { Seconds } from '../api/duration.js';
 import { breakdown, type TierBreakdown } from '../solver/breakdown.js';
 import { endToEndTime, type Chain, type TierFigures } from '../solver/model.js';
-import { median, root, spread } from './statistics.js';
+import { median, spread } from './statistics.js';
 import type { Trace } from './trace.js';
 
 /** A tier of the model, but for its rate. */
@@ -54,21 +54,6 @@ export class Replay {
 
   observed(values: readonly number[]): number[] {
     return this.points.map((at) => values[at]!);
-  }
-
-  /** How far a tier's time in the model is above its observed one, at the middle point. */
-  excess(model: Model, tier: number): Seconds {
-    const observed = this.observed(this.trace.tiers[tier]!.time);
-    return middle(this.parts(model, tier).map(({ callTime }, point) => callTime - observed[point]!));
-  }
-
-  /** The wait with which the model gives the tier's observed time. Zero if it is too slow even so, or nothing was observed. */
-  fitWait(model: Model, tier: number): Seconds {
-    const most = median(this.observed(this.trace.tiers[tier]!.time));
-    const excessWith = (waitTime: Seconds): Seconds => this.excess(changed(model, tier, { waitTime }), tier);
-    // With no pool, a wait only adds to the time.
-    if (model.tiers[tier]!.concurrency === undefined) return Math.max(0, -excessWith(0)) || 0;
-    return most > 0 ? root(excessWith, most) : 0;
   }
 }
 

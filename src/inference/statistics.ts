@@ -74,15 +74,3 @@ export function spread<Item>(items: readonly Item[], count: number): Item[] {
   if (items.length <= count) return [...items];
   return Array.from({ length: count }, (_, index) => items[Math.round((index * (items.length - 1)) / (count - 1))]!);
 }
-
-/** Where a rising function crosses zero, between zero and `most`. */
-export function root(rising: (value: number) => number, most: number): number {
-  if (!(rising(0) < 0)) return 0;
-  let [low, high] = [0, most];
-  for (let round = 0; round < 16; round++) {
-    const middle = (low + high) / 2;
-    if (rising(middle) < 0) low = middle;
-    else high = middle;
-  }
-  return (low + high) / 2;
-}

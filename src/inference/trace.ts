@@ -1,5 +1,6 @@
 /** What was observed of an application, on one grid of times. NaN marks a point that is missing. */
 import type { Seconds } from '../api/duration.js';
+import { SWAMPED } from '../estimator/series.js';
 import { median, quantile } from './statistics.js';
 
 export interface TierTrace {
@@ -25,7 +26,7 @@ export interface Trace {
   errors: number[];
 }
 
-const INCIDENT = { timeOverUsual: 4, errorsOverUsual: 0.05, rateUnderUsual: 0.05 };
+const INCIDENT = { errorsOverUsual: 0.05, rateUnderUsual: 0.05 };
 
 /** For each point, whether it is an ordinary one: there was load, and neither time nor errors were far above the usual. */
 export function ordinaryPoints({ tiers, slaTime, errors }: Trace): boolean[] {
@@ -34,14 +35,14 @@ export function ordinaryPoints({ tiers, slaTime, errors }: Trace): boolean[] {
   return rate.map(
     (calls, at) =>
       calls > INCIDENT.rateUnderUsual * busy &&
-      !(slaTime[at]! > INCIDENT.timeOverUsual * usualTime) &&
+      !(slaTime[at]! > SWAMPED * usualTime) &&
       !(errors[at]! > usualErrors + INCIDENT.errorsOverUsual),
   );
 }
 
 /** From this time on a tier is swamped, and how far beyond it gets depends on time-outs rather than on the model. */
 export function swampedTime(times: readonly Seconds[]): Seconds {
-  return INCIDENT.timeOverUsual * median(times);
+  return SWAMPED * median(times);
 }
 
 /** The trace with a hole at each point that is not wanted. */

@@ -4,7 +4,7 @@ import { UNSEEN_TIER } from './1-judge/health.js';
 import { blankJudge, type JudgeMemory } from './1-judge/judge.js';
 import type { EstimateMemory } from './2-estimate/estimate.js';
 import { NO_EVIDENCE, NO_ROOM } from './2-estimate/evidence/evidence.js';
-import { NO_POOLS } from './2-estimate/pools/pools.js';
+import { NO_WAITS } from '../estimator/waits.js';
 import { UNPROVEN } from './2-estimate/evidence/proof.js';
 import { UNSPENT, type Budget } from './3-forecast/budget.js';
 import type { ForecastMemory } from './3-forecast/forecast.js';
@@ -46,7 +46,7 @@ export interface Memory extends Learned {
 const NOTHING_LEARNED: Learned = {
   names: [],
   judge: blankJudge(0),
-  estimate: { filters: [], pools: NO_POOLS, latency: undefined, evidence: NO_EVIDENCE },
+  estimate: { filters: [], pools: NO_WAITS, latency: undefined, evidence: NO_EVIDENCE },
   attainment: undefined,
   budget: UNSPENT,
 };
@@ -78,7 +78,7 @@ export function fitted(memory: Memory, spec: Spec): Memory {
   if (changed('model'))
     estimate = {
       ...estimate,
-      pools: NO_POOLS,
+      pools: NO_WAITS,
       latency: undefined,
       evidence: { ...estimate.evidence, calm: undefined },
     };
@@ -112,7 +112,7 @@ function inOrderOf(spec: Spec, { names, judge, estimate, attainment }: Learned):
     estimate: {
       ...estimate,
       filters: each(estimate.filters, undefined),
-      pools: { ...NO_POOLS, learned: each(estimate.pools.learned, undefined) },
+      pools: { ...NO_WAITS, learned: each(estimate.pools.learned, undefined) },
       evidence,
     },
     attainment,

@@ -293,9 +293,9 @@ describe('waits and workers', () => {
   it('are learned, even where only the caller sees the queue, and survive a restart', () => {
     const frames = play(story({ restarts: [59] }));
     expect(learned(frames.at(-1))).toMatchObject([
-      { concurrency: Infinity },
-      { concurrency: 4, waitTime: expect.closeTo(0.07, 1.7), hidden: true },
-      { concurrency: 2, waitTime: expect.closeTo(0.02, 2), hidden: false },
+      { workers: Infinity },
+      { workers: 4, waitTime: expect.closeTo(0.07, 1.7), hidden: true },
+      { workers: 2, waitTime: expect.closeTo(0.02, 2), hidden: false },
     ]);
     expect([minutesMissed(frames), frames.at(-1).decision.effectiveness.reason]).toEqual([0, 'ModelTracks']);
   });

@@ -1,9 +1,9 @@
 /** Compares a manifest's model with the recent past, tier by tier, and names the field that is likely to be wrong. */
 import { formatDuration, type Seconds } from '../../api/duration.js';
+import { workersIn } from '../../inference/calibrate.js';
 import { demandOf, mayBeIdle, sureDemand } from '../../inference/demand.js';
 import { gapsOf, type Gap } from '../../inference/gaps.js';
 import { inferGraph, visitsAmong } from '../../inference/graph.js';
-import { findPools } from '../../inference/pools.js';
 import { changed, middle, Replay, type Model } from '../../inference/replay.js';
 import { known, mean, median, quantile } from '../../inference/statistics.js';
 import { only, ordinaryPoints, swampedTime, type Trace } from '../../inference/trace.js';
@@ -209,7 +209,7 @@ const TOO_SLOW: Record<Gap['largest']['field'], string> = {
 
 function checkTiers(model: Model, usual: Replay, busy: Replay | undefined, request: Seconds): Finding[] {
   const [gaps, peaks] = [gapsOf(model, usual), busy ? gapsOf(model, busy) : []];
-  const pools = busy ? findPools(model, busy.trace) : undefined;
+  const found = busy ? workersIn(model, busy.trace) : [];
   return model.tiers.flatMap(({ name, visits = 1, waitTime = 0, calls = [] }, index): Finding[] => {
     const [gap, peak] = [gaps[index], peaks[index]];
     if (!gap) return [];
@@ -250,14 +250,14 @@ function checkTiers(model: Model, usual: Replay, busy: Replay | undefined, reque
     if (peak && peak.missing < -2 * peak.observed) findings.push(tooSlow('warning', peak, 'at the peaks, '));
 
     const suspects = [index, ...calls.map((call) => model.tiers.findIndex((tier) => tier.name === call.tier))];
-    const pooled = suspects.find(
-      (one) => pools?.has(one) && (one === index) === (pools.get(one)!.shownBy === 'ownTime'),
+    const limited = suspects.find(
+      (one) => found[one] && (one === index) === (found[one].shownBy === 'ownTime'),
     );
     if (peak && peakLevel !== 'ok') {
-      const size = pools?.get(pooled ?? -1)?.concurrency;
+      const size = found[limited ?? -1]?.workers;
       findings.push({
         level: peakLevel,
-        subject: `tier ${model.tiers[pooled ?? index]!.name}'s concurrency`,
+        subject: `tier ${model.tiers[limited ?? index]!.name}'s concurrency`,
         message: differs(peak, 'at the peaks, '),
         fix: size
           ? `set concurrency: ${size}, which fits how the time rises with the load`

@@ -3,7 +3,7 @@ import { stringify } from 'yaml';
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import { API_VERSION, KIND } from '../../api/names.js';
 import { targetName } from '../../api/tier.js';
-import { couldShowPool } from '../../inference/pools.js';
+import { couldShowWorkers } from '../../inference/calibrate.js';
 import { known, mean, median, quantile } from '../../inference/statistics.js';
 import { inFlightOf, loadOf } from '../../inference/trace.js';
 import { percentileCaveat } from '../../prometheus/presets/percentile.js';
@@ -140,8 +140,8 @@ function modelLines(proposed: ProposedTier, inTurn: boolean, { uncounted }: Past
     waitTime > LEAST_WAIT * median(time) &&
       `      waitTime: ${formatDuration(waitTime)} # measured: a call usually takes ${formatDuration(median(time))}, less ${rest}`,
     concurrency !== undefined
-      ? `      concurrency: ${concurrency} # ${poolOrigin(proposed)}${counted}`
-      : !inTurn && known(inFlightOf(tier.trace)).length > 0 && `      # concurrency: ${noPool(proposed)}`,
+      ? `      concurrency: ${concurrency} # ${workersOrigin(proposed)}${counted}`
+      : !inTurn && known(inFlightOf(tier.trace)).length > 0 && `      # concurrency: ${noLimit(proposed)}`,
     visits !== 1 && `      visits: ${visits} # calls for each user request, taken to be made one after another`,
     calls.length > 0 &&
       `      calls: # ${callsKnown ? 'measured; which run at the same time is inferred from their times' : 'the numbers are measured; who calls whom, and which at the same time, is inferred from their times'}`,
@@ -149,19 +149,19 @@ function modelLines(proposed: ProposedTier, inTurn: boolean, { uncounted }: Past
   ];
 }
 
-function poolOrigin({ pool, tier: { trace, workload } }: ProposedTier): string {
+function workersOrigin({ workersShownBy, tier: { trace, workload } }: ProposedTier): string {
   const load = `${range(loadOf(trace))} calls a second for each pod`;
   return {
     ownTime: `inferred from how its time rose over ${load}`,
     callerTime: `inferred from how its caller's time rose, while its own did not, over ${load}`,
     ceiling: 'measured: while users waited, each pod had just this many calls in flight',
     replicas: `guessed: CPU does not explain its ${workload.replicas} replicas, and this is the smallest pool that holds the calls seen in flight. Put its real workers here, or remove it`,
-  }[pool!];
+  }[workersShownBy!];
 }
 
-function noPool({ tier: { trace } }: ProposedTier): string {
+function noLimit({ tier: { trace } }: ProposedTier): string {
   const most = Number(quantile(inFlightOf(trace), 1).toPrecision(2));
-  return couldShowPool(trace)
+  return couldShowWorkers(trace)
     ? `no limit was seen, with up to ${most} calls in flight for each pod`
     : `not known, from so little change in the load; each pod had up to ${most} calls in flight`;
 }

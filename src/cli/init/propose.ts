@@ -1,10 +1,9 @@
 /** Turns a survey into a model of the application, and remembers how sure each figure is. */
 import type { Seconds } from '../../api/duration.js';
 import { targetName } from '../../api/tier.js';
-import { withWaits } from '../../inference/calibrate.js';
+import { calibrated, couldShowWorkers, fewestWorkers, workersIn, type Workers } from '../../inference/calibrate.js';
 import { demandOf, type Demand } from '../../inference/demand.js';
 import { inferGraph, tidyTimes, visitsAmong, without } from '../../inference/graph.js';
-import { couldShowPool, findPools, smallestPool, type Pool } from '../../inference/pools.js';
 import { changed, middle, Replay, type Figures, type Model } from '../../inference/replay.js';
 import { known, median, quantile } from '../../inference/statistics.js';
 import { only, ordinaryPoints, type TierTrace, type Trace } from '../../inference/trace.js';
@@ -23,8 +22,7 @@ export interface Bounds {
 export interface ProposedTier extends Member {
   figures: Figures;
   demand: Demand | undefined;
-  /** `replicas`: none showed, but the tier has more replicas than its CPU explains. */
-  pool: Pool['shownBy'] | 'replicas' | undefined;
+  workersShownBy: Workers['shownBy'] | undefined;
   bounds: Bounds | undefined;
   /** Whether series name its callees. Otherwise they are inferred from rates and times. */
   callsKnown: boolean;
@@ -90,18 +88,13 @@ export function propose({ past, tiers: all }: Survey, givens: Givens): Proposal 
     if (!tier.workload.pod?.limitCores) model = withBurstSeen(model, replay, index);
 
   const bounds = members.map(({ tier }) => givens.bounds.get(targetName(tier.ref)));
-  const found = inTurn && members.length > 1 ? new Map<number, Pool>() : findPools(model, traceOf(members));
-  const pools = members.map(({ tier }, index) => {
+  const found = inTurn && members.length > 1 ? [] : workersIn(model, traceOf(members));
+  const workers = members.map(({ tier }, index) => {
     const guessed =
-      !inTurn && hasUnexplainedReplicas(tier, model.tiers[index]!, bounds[index]) && smallestPool(trace.tiers[index]!);
-    return found.get(index) ?? (guessed ? { concurrency: guessed, shownBy: 'replicas' as const } : undefined);
+      !inTurn && hasUnexplainedReplicas(tier, model.tiers[index]!, bounds[index]) && fewestWorkers(trace.tiers[index]!);
+    return found[index] ?? (guessed ? { workers: guessed, shownBy: 'replicas' as const } : undefined);
   });
-  const hidden = new Set([...found].filter(([, { shownBy }]) => shownBy !== 'ownTime').map(([index]) => index));
-  model = withWaits(
-    { ...model, tiers: model.tiers.map((tier, index) => ({ ...tier, concurrency: pools[index]?.concurrency })) },
-    replay,
-    hidden,
-  );
+  model = calibrated(model, replay, workers);
 
   const named = new Set(everyone.flatMap(({ tier, callers }) => (callers ? tier.name : [])));
   return {
@@ -110,7 +103,7 @@ export function propose({ past, tiers: all }: Survey, givens: Givens): Proposal 
       ...member,
       figures: model.tiers[index]!,
       demand: demands[index],
-      pool: pools[index]?.shownBy,
+      workersShownBy: workers[index]?.shownBy,
       bounds: bounds[index],
       callsKnown: calls.get(member.tier.name)!.every((call) => named.has(call.tier)),
     })),
@@ -150,7 +143,7 @@ function hasUnexplainedReplicas(
 ): boolean {
   const used = quantile(trace.cpu, 0.95) / replicas;
   const idle = used < UNEXPLAINED.utilisation * burstCores && used < cores / 2;
-  return replicas >= UNEXPLAINED.replicas && idle && !bounds && !couldShowPool(trace);
+  return replicas >= UNEXPLAINED.replicas && idle && !bounds && !couldShowWorkers(trace);
 }
 
 function whyLeftOut(tier: Surveyed, fixed: readonly Member[], entry: Surveyed): string {

@@ -10,13 +10,13 @@ import { blankJudge } from '../../policy/1-judge/judge.js';
 import { standingAt, type Level } from '../../policy/1-judge/level.js';
 import type { PodLog } from '../../policy/1-judge/pods.js';
 import { bounded } from '../../policy/2-estimate/calibration.js';
-import { newFilter } from '../../policy/2-estimate/demand.js';
+import { newFilter } from '../../estimator/demand.js';
 import { NO_ROOM } from '../../policy/2-estimate/evidence/evidence.js';
 import type { Experiment } from '../../policy/2-estimate/evidence/experiment.js';
 import { UNPROVEN, type Proof } from '../../policy/2-estimate/evidence/proof.js';
 import { LONGEST_STEP } from '../../policy/2-estimate/evidence/step.js';
 import { newRecord } from '../../policy/2-estimate/latency.js';
-import { NO_POOLS, type LearnedPool } from '../../policy/2-estimate/pools/pools.js';
+import { NO_WAITS, type LearnedWait } from '../../estimator/waits.js';
 import { budgetOf } from '../../policy/3-forecast/budget.js';
 import type { Learned } from '../../policy/memory.js';
 
@@ -60,7 +60,7 @@ export function learnedIn(status: Status): Learned {
           ? undefined
           : newFilter({ serviceDemand: demand, idleCores: Math.max(0, idleCores) });
       }),
-      pools: { ...NO_POOLS, learned: tiers.map(poolIn) },
+      pools: { ...NO_WAITS, learned: tiers.map(poolIn) },
       latency: calibration && newRecord(bounded(calibration), secondsIn(memory.unexplainedTime)),
       evidence: {
         proofs: tiers.map(proofIn),
@@ -96,14 +96,14 @@ function podLogIn({ currentReplicas = 0, memory = {} }: TierStatus, scaledAt: Se
   ];
 }
 
-function poolIn({ waitTime: text, concurrency, memory = {} }: TierStatus): LearnedPool | undefined {
+function poolIn({ waitTime: text, concurrency, memory = {} }: TierStatus): LearnedWait | undefined {
   const waitTime = secondsIn(text);
   return waitTime === undefined
     ? undefined
     : {
         waitTime,
         scale: positive(memory.slotScale) ?? 1,
-        concurrency: positive(concurrency) ?? Infinity,
+        workers: positive(concurrency) ?? Infinity,
         hidden: memory.hidesQueue ?? false,
       };
 }

@@ -76,7 +76,7 @@ function storedTier({ names, judge, estimate }: Learned, index: number): TierSta
     serviceDemand: durationOf(filter?.demand),
     idleCores: rounded(filter?.line?.idleCores),
     waitTime: durationOf(pool?.waitTime),
-    concurrency: pool && pool.concurrency < Infinity ? pool.concurrency : undefined,
+    concurrency: pool && pool.workers < Infinity ? pool.workers : undefined,
     provenLoad: rounded(load),
     memory: unlessEmpty({
       healthyReplicas: healthyCount(health) || undefined,
@@ -87,7 +87,7 @@ function storedTier({ names, judge, estimate }: Learned, index: number): TierSta
       cpuUsage: floorOf(health.cpu),
       responseTime: durationOf(health.time),
       hidesQueue: pool?.hidden || undefined,
-      slotScale: pool && pool.concurrency < Infinity ? rounded(pool.scale) : undefined,
+      slotScale: pool && pool.workers < Infinity ? rounded(pool.scale) : undefined,
       step: load === undefined ? undefined : rounded(step),
       limit: rounded(limit?.load),
       limitUntil: instantOf(limit?.until),

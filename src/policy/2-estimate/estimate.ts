@@ -1,6 +1,8 @@
 /** The second stage: what the application is like, from its spec and from what it has been seen to do. */
 import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
+import type { DemandFilter } from '../../estimator/demand.js';
+import type { LearnedWait, WaitMemory } from '../../estimator/waits.js';
 import { breakdown } from '../../solver/breakdown.js';
 import type { Tier } from '../../solver/index.js';
 import { tierLoad } from '../../solver/model.js';
@@ -16,18 +18,16 @@ import {
   withProvenSlots,
   type Figures,
 } from './corrected-model.js';
-import type { DemandFilter } from './demand.js';
 import { effectivenessOf } from './effectiveness.js';
 import { agree, weigh, type Evidence } from './evidence/evidence.js';
 import type { Experiment } from './evidence/experiment.js';
 import { newRecord, observeLatency, type LatencyRecord } from './latency.js';
-import { learnPools, type LearnedPool, type PoolMemory } from './pools/pools.js';
-import { filterAfter } from './tiers.js';
+import { filterAfter, waitsAfter } from './tiers.js';
 
 export interface EstimateMemory {
   /** By tier; undefined where CPU usage is not measured. */
   readonly filters: readonly (DemandFilter | undefined)[];
-  readonly pools: PoolMemory;
+  readonly pools: WaitMemory;
   readonly latency: LatencyRecord | undefined;
   readonly evidence: Evidence;
 }
@@ -75,7 +75,7 @@ export function estimate(
   const filters = memory.filters.map((filter, index) => filterAfter(spec, observation, judgement, index, filter, now));
   const demands = demandsOf(spec, filters);
   const measured = filters.map((filter) => filter !== undefined);
-  const believed = ({ learned }: PoolMemory): Tier[] =>
+  const believed = ({ learned }: WaitMemory): Tier[] =>
     solverTiers(
       spec,
       observation,
@@ -92,7 +92,7 @@ export function estimate(
     !filters.some((filter) => filter?.doubt?.above);
 
   const pools = teaches
-    ? learnPools(spec, observation, judgement, believed(memory.pools), memory.pools, now)
+    ? waitsAfter(spec, observation, judgement, believed(memory.pools), memory.pools, now)
     : memory.pools;
   const bare = withProvenSlots(
     believed(pools),
@@ -133,9 +133,9 @@ export function estimate(
 function figuresOf(
   tier: Spec['tiers'][number],
   serviceDemand: Seconds | undefined,
-  pool: LearnedPool | undefined,
+  pool: LearnedWait | undefined,
 ): Figures {
-  const { waitTime, concurrency } = pool ?? tier;
+  const { waitTime, workers: concurrency } = pool ?? { ...tier, workers: tier.concurrency };
   return {
     serviceDemand,
     waitTime,

@@ -1,9 +1,11 @@
-/** Each tier's demand: as its CPU usage tells it, or else as declared. */
+/** Feeds a reading to the estimator. */
 import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
+import { afterGap, learn, newFilter, type DemandFilter } from '../../estimator/demand.js';
+import { learnWaits, type WaitMemory } from '../../estimator/waits.js';
+import type { Tier } from '../../solver/index.js';
 import type { Judgement } from '../1-judge/judge.js';
 import type { Observation } from '../types.js';
-import { afterGap, learn, newFilter, type DemandFilter } from './demand.js';
 
 /** Undefined if the tier's CPU usage is not measured. */
 export function filterAfter(
@@ -40,4 +42,28 @@ export function filterAfter(
     window: reading.window,
   };
   return learn(filter, seen, declared, now);
+}
+
+/** For a healthy reading of pods that have settled. `tiers` have the figures believed so far. */
+export function waitsAfter(
+  spec: Spec,
+  observation: Observation,
+  { reading }: Judgement,
+  tiers: readonly Tier[],
+  memory: WaitMemory,
+  now: Seconds,
+): WaitMemory {
+  // A tier with no calls just now has no time either, and takes none of the others'.
+  if (!reading.tiers.every(({ time, calls }) => time !== undefined || calls === 0)) return memory;
+  const { window } = reading;
+  const point = {
+    loads: reading.tiers.map(({ calls, pods }) => calls! / pods!.mean),
+    times: reading.tiers.map(({ time = 0 }) => time),
+    counts: reading.tiers.map(({ calls }) => calls! * window),
+    userTime: spec.sla.percentile === undefined ? reading.time : undefined,
+    seenAt: now,
+  };
+  const typed = spec.tiers.map(({ concurrency }) => concurrency);
+  const release = observation.tiers.map((tier) => tier.release).join();
+  return learnWaits(memory, point, { tiers, typed, release, window });
 }

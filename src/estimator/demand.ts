@@ -3,7 +3,7 @@
  * the demand times its calls a second. A Kalman filter follows both terms. Readings far from its line are set aside,
  * and believed only if they persist, as after a release.
  */
-import type { Seconds } from '../../api/duration.js';
+import type { Seconds } from '../api/duration.js';
 
 export interface CpuReading {
   /** Of one pod. */
