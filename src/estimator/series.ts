@@ -110,7 +110,11 @@ export function withQueues(all: readonly Series[], index: number, limits: readon
 }
 
 /** The time in the queues for the CPU and for a worker, by the time that a call spends on its wait and its callees. */
-function queuesOf({ serviceDemand, cores, burstCores }: Figures, load: number, workers: number): (offCpu: Seconds) => Seconds {
+function queuesOf(
+  { serviceDemand, cores, burstCores }: Figures,
+  load: number,
+  workers: number,
+): (offCpu: Seconds) => Seconds {
   const station = new Station();
   station.describe({ arrivalRate: load, serviceDemand, cores, burstCores, concurrency: workers }, false);
   const { cpuTime, crowding, slotExponent, hasPool } = station;

@@ -15,14 +15,16 @@ export interface WaitMemory {
   /** By tier; undefined until learned. */
   readonly learned: readonly (LearnedWait | undefined)[];
   readonly points: readonly Point[];
-  /** The last point, if it contradicted the others. */
-  readonly doubted: Point | undefined;
+  /** The latest points, while they contradict the others. */
+  readonly doubted: readonly Point[];
   /** Names the tiers' pod templates, to which the points belong. */
   readonly release: string | undefined;
 }
 
-export const NO_WAITS: WaitMemory = { learned: [], points: [], doubted: undefined, release: undefined };
+export const NO_WAITS: WaitMemory = { learned: [], points: [], doubted: [], release: undefined };
 
+/** This many points in a row that contradict the others replace them. */
+const WITNESSES = 3;
 /** The share by which the model may be off at another load, for each share by which the loads differ. */
 const DRIFT = 0.5;
 /** A wait is published only when it has moved by this share of the tier's time, so that its jitter changes no replicas. */
@@ -38,13 +40,14 @@ export function waitsFor(
   const fitted = (believed: readonly Figures[]): Seconds[] => {
     const all = seriesOf(believed, points);
     return limits.map((limit, index) => {
-        const series = withQueues(all, index, limits);
-        const samples = series.samples.map((sample) => {
-          const away = present ? difference(sample.load, present.loads[index]!) : 0;
-          return { ...sample, noise: Math.hypot(sample.noise, DRIFT * away) };
-        });
-        return fitterFor({ ...series, samples }, limit)(1).waitTime;
-      });};
+      const series = withQueues(all, index, limits);
+      const samples = series.samples.map((sample) => {
+        const away = present ? difference(sample.load, present.loads[index]!) : 0;
+        return { ...sample, noise: Math.hypot(sample.noise, DRIFT * away) };
+      });
+      return fitterFor({ ...series, samples }, limit)(1).waitTime;
+    });
+  };
   // How long parallel calls take together depends on how much of each is a wait.
   return fitted(withWaits(tiers, fitted(tiers)));
 }
@@ -64,18 +67,14 @@ export interface Setting {
 }
 
 /** For a point at which the application was healthy, and its pods had settled. */
-export function learnWaits(
-  memory: WaitMemory,
-  point: Point,
-  { tiers, typed, release, window }: Setting,
-): WaitMemory {
+export function learnWaits(memory: WaitMemory, point: Point, { tiers, typed, release, window }: Setting): WaitMemory {
   const { learned: before, doubted } = memory;
   // Points within one window share their calls.
-  if (Math.abs(point.seenAt - ((doubted ?? memory.points.at(-1))?.seenAt ?? -Infinity)) < window) return memory;
+  if (Math.abs(point.seenAt - ((doubted.at(-1) ?? memory.points.at(-1))?.seenAt ?? -Infinity)) < window) return memory;
   let points = release === (memory.release ?? release) ? memory.points : [];
   if (contradicts(points, point)) {
-    if (!doubted) return { ...memory, doubted: point };
-    points = [];
+    if (doubted.length + 1 < WITNESSES) return { ...memory, doubted: [...doubted, point] };
+    points = doubted;
   }
   points = withPoint(points, point);
 
@@ -99,5 +98,5 @@ export function learnWaits(
     const moved = scale > 0 && scale < Infinity && Math.abs(scale / published - 1) > 2 * STEP;
     return { workers, hidden, waitTime: waits[index]!, scale: moved ? scale : published };
   });
-  return { learned, points, doubted: undefined, release };
+  return { learned, points, doubted: [], release };
 }

@@ -6,10 +6,10 @@ import { fitterFor, NO_LIMIT, withQueues, type Limit, type Series } from './seri
 
 /**
  * In logarithms of the odds, how much likelier another belief must be for a limit to be found, and for one to be given
- * up. Two are as good within half of the first.
+ * up, which is asked anew at every point. Two are as good within half of the first.
  */
 const FOUND = 2;
-const RULED_OUT = 4;
+const RULED_OUT = 7;
 /** A real queue is within about this factor of the model's, since calls are more or less bursty. */
 const BURSTINESS = 2;
 
@@ -29,27 +29,34 @@ export function findWorkers(all: readonly Series[], believed: Limits, typed: rea
     limits,
     misfit: all.reduce((sum, _, index) => sum + misfitOf(limits, index), 0),
   });
-  /** Whether the tier's time, or a caller's, is further from the model than its noise explains. */
+  /** Whether the tier's time, or a caller's, is far enough from the model for a search to be worth its cost. */
   const isSuspect = (limits: Limits, tier: number): boolean =>
     all.some(
       ({ samples, exposure }, index) =>
-        (index === tier || exposure[tier]! > 0) && misfitOf(limits, index) > FOUND + samples.length / +(process.env.SUS??2),
+        (index === tier || exposure[tier]! > 0) && misfitOf(limits, index) > FOUND + samples.length / 4,
     );
 
   function moveFor(limits: Limits, tier: number): Move | [] {
     const tried = (workers: number, hidden: boolean): Move => scored(limits.with(tier, { workers, hidden }));
-    const plain = [...(typed[tier] ? [tried(typed[tier], false), tried(typed[tier], true)] : []), tried(Infinity, false)];
+    const plain = [
+      ...(typed[tier] ? [tried(typed[tier], false), tried(typed[tier], true)] : []),
+      tried(Infinity, false),
+    ];
     const sized = [false, true].flatMap((hidden) => {
       const moves: Move[] = [];
       for (const workers of sizesFor(all[tier]!.inFlight)) {
         moves.push(tried(workers, hidden));
-        if (moves.at(-1)!.misfit > moves[0]!.misfit + RULED_OUT) break;
+        if (moves.at(-1)!.misfit > moves[0]!.misfit + 2 * FOUND) break;
       }
       return moves;
     });
     const best = Math.min(...[...plain, ...sized].map(({ misfit }) => misfit));
-    const margin = limits[tier]!.workers < Infinity ? RULED_OUT : FOUND;
-    if (scored(limits).misfit <= best + margin) return [];
+    const { workers, hidden } = limits[tier]!;
+    const { misfit: present } = scored(limits);
+    // Where the queue shows is never typed, so that needs no ruling out.
+    const flipped = tried(workers, workers < Infinity && !hidden);
+    if (flipped.misfit < present - FOUND) return flipped;
+    if (present <= best + (workers < Infinity ? RULED_OUT : FOUND)) return [];
     // Of sizes that fit as well, the smallest needs the most replicas.
     sized.sort((one, other) => one.limits[tier]!.workers - other.limits[tier]!.workers);
     const chosen =

@@ -62,7 +62,10 @@ export function workersIn(model: Model, trace: Trace): (Workers | undefined)[] {
 
 /** The model with these workers, and the waits with which it shows the observed times. */
 export function calibrated(start: Model, replay: Replay, found: readonly (Workers | undefined)[]): Model {
-  const model = { ...start, tiers: start.tiers.map((tier, index) => ({ ...tier, concurrency: found[index]?.workers })) };
+  const model = {
+    ...start,
+    tiers: start.tiers.map((tier, index) => ({ ...tier, concurrency: found[index]?.workers })),
+  };
   if (!hasCalls(model.tiers) && model.tiers.length > 1)
     return changed(model, 0, { waitTime: unexplained(model, replay) });
   const limits = model.tiers.map((_, index): Limit => {

@@ -250,9 +250,7 @@ function checkTiers(model: Model, usual: Replay, busy: Replay | undefined, reque
     if (peak && peak.missing < -2 * peak.observed) findings.push(tooSlow('warning', peak, 'at the peaks, '));
 
     const suspects = [index, ...calls.map((call) => model.tiers.findIndex((tier) => tier.name === call.tier))];
-    const limited = suspects.find(
-      (one) => found[one] && (one === index) === (found[one].shownBy === 'ownTime'),
-    );
+    const limited = suspects.find((one) => found[one] && (one === index) === (found[one].shownBy === 'ownTime'));
     if (peak && peakLevel !== 'ok') {
       const size = found[limited ?? -1]?.workers;
       findings.push({
