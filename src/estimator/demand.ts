@@ -1,9 +1,9 @@
 /**
- * Learns one tier's service demand by the utilisation law (the paper's footnote 2): a pod's CPU is its idle CPU plus
- * the demand times its calls a second. A Kalman filter follows both terms. Readings far from its line are set aside,
- * and believed only if they persist, as after a release.
+ * Follows one tier's service demand, reading by reading: the CPU that a pod has lately used, less its idle CPU, for each
+ * call. Readings far from that line are set aside, and believed only if they persist, as after a release.
  */
 import type { Seconds } from '../api/duration.js';
+import { idleCoresIn, NO_USAGE, withUsage, type Usage } from './usage.js';
 
 export interface CpuReading {
   /** Of one pod. */
@@ -24,9 +24,11 @@ export interface CpuReading {
 interface Line {
   readonly demand: Seconds;
   readonly idleCores: number;
-  readonly variance: { readonly demand: number; readonly idle: number; readonly both: number };
-  /** A pod's calls a second when the line was drawn; undefined once they have varied enough to show its slope. */
-  readonly drawnAt: number | undefined;
+  /** Whether the load has varied enough to tell the two apart. */
+  readonly told: boolean;
+  /** A pod's recent calls a second, at which the line is right either way. */
+  readonly load: number | undefined;
+  readonly usage: Usage;
 }
 
 /** A run of readings that were all on one side of the line. */
@@ -53,33 +55,32 @@ const PERSISTENCE = 2;
 /** A tier whose pods never settle must still learn. */
 const LONGEST_WAIT: Seconds = 300;
 const GATE_DEVIATIONS = 3;
-/** Shares of the demand: a reading's noise, the drift in a minute, the step by which it is published. */
+/** Shares of the demand: a reading's noise, and the step by which it is published. */
 const NOISE = 0.03;
-const DRIFT = 0.01;
 const STEP = 0.02;
+/** The line follows the readings over this many windows. */
+const MEMORY = 4;
 /** Shares of a pod's cores. Below `quiet`, all of its CPU could be idle; from `busy`, little of it can. */
-const USAGE = { noise: 0.002, idleDrift: 0.0005, idleSpread: 0.4, quiet: 0.1, busy: 0.3 };
+const USAGE = { noise: 0.002, idleSpread: 0.4, quiet: 0.1, busy: 0.3 };
 /** A tier's calls a second: below `least` they set no demand, and below `few` idle CPU can dwarf theirs. */
 const CALL_RATE = { least: 1, few: 10 };
-/** The factor by which a pod's calls must vary before any of its CPU is put down to idling. */
-const VARIATION = 1.25;
 
 /** `known` is what an earlier operator learned. */
 export function newFilter(known?: { serviceDemand: Seconds; idleCores: number }): DemandFilter {
   const line = known && {
     demand: known.serviceDemand,
     idleCores: known.idleCores,
-    variance: { demand: (NOISE * known.serviceDemand) ** 2, idle: (known.idleCores / 4 + USAGE.noise) ** 2, both: 0 },
-    drawnAt: undefined,
+    told: true,
+    load: undefined,
+    usage: NO_USAGE,
   };
   return { time: -Infinity, lastCallRate: undefined, line, demand: line?.demand, doubt: undefined };
 }
 
 /** For a time in which the tier was not watched. It may have changed, so readings on either side show no slope. */
 export function afterGap(filter: DemandFilter): DemandFilter {
-  const { line, doubt } = filter;
-  if (line?.drawnAt !== undefined) return newFilter({ serviceDemand: filter.demand!, idleCores: line.idleCores });
-  return doubt ? { ...filter, doubt: undefined } : filter;
+  const { line } = filter;
+  return { ...filter, line: line && (line.told ? line : { ...line, usage: NO_USAGE }), doubt: undefined };
 }
 
 export function learn(
@@ -95,17 +96,14 @@ export function learn(
   if (!line) return doubted(seen, reading, true, declared, now);
 
   const { usedCores, callRate, cores, pods } = reading;
-  const minutes = Math.min(elapsed, reading.window) / 60;
-  const demandVariance = line.variance.demand + (DRIFT * line.demand) ** 2 * minutes;
-  const idleVariance = line.variance.idle + (USAGE.idleDrift * cores) ** 2 * minutes;
-  const withDemand = demandVariance * callRate + line.variance.both;
-  const withIdle = line.variance.both * callRate + idleVariance;
-  const uncertainty = withDemand * callRate + withIdle;
+  const { load = callRate } = line;
   const busy = line.demand * callRate;
+  const idleError = line.told ? line.idleCores / 4 : Math.min(USAGE.idleSpread * cores, line.demand * load);
   // Calls vary in size, and the two queries' windows do not line up, which matters as much as the rate is moving.
   const noise =
     (NOISE * usedCores) ** 2 +
     (USAGE.noise * cores) ** 2 +
+    (idleError * (callRate / load - 1) || 0) ** 2 +
     (busy * line.demand) / (reading.window * pods) +
     (line.demand * (callRate - (filter.lastCallRate ?? callRate))) ** 2;
 
@@ -113,34 +111,34 @@ export function learn(
   const surprise = above > 0 ? Math.max(0, above - reading.startupCores) : above;
   // A saturated pod cannot use the CPU that its calls ask for.
   if (reading.saturated && surprise < 0) return seen;
-  if (surprise ** 2 > GATE_DEVIATIONS ** 2 * (uncertainty + noise))
-    return doubted(seen, reading, surprise > 0, declared, now);
+  if (surprise ** 2 > GATE_DEVIATIONS ** 2 * noise) return doubted(seen, reading, surprise > 0, declared, now);
   if (!reading.settled) return { ...seen, doubt: undefined };
 
   // Readings within one window share their data, so together they count as one.
-  const total = uncertainty + noise / minutes;
-  let next: Line;
-  if (line.drawnAt !== undefined && Math.max(callRate / line.drawnAt, line.drawnAt / callRate) < VARIATION) {
-    // Noise would pass for a slope here, and always a flatter one than the truth.
-    next = {
-      ...line,
-      demand: Math.max(line.demand / 2, line.demand + (Math.min(minutes, 1) * surprise) / callRate / 4),
-    };
-  } else {
-    const variance = {
-      demand: demandVariance - withDemand ** 2 / total,
-      idle: idleVariance - withIdle ** 2 / total,
-      both: line.variance.both - (withDemand * withIdle) / total,
-    };
-    // Both terms stay above zero. Either way the line still meets the reading.
-    const change = Math.max((withDemand * surprise) / total, -0.9 * line.demand);
-    const moved = (uncertainty * surprise) / total;
-    const idleCores = Math.max(0, line.idleCores + moved - change * callRate);
-    const demand = callRate > 0 ? line.demand + (moved - idleCores + line.idleCores) / callRate : line.demand;
-    next = { demand: Math.max(demand, line.demand / 10), idleCores, variance, drawnAt: undefined };
-  }
+  const weight = Math.min(elapsed / reading.window, 1);
+  const next = followed(line, reading, weight);
   const published = Math.abs(next.demand / filter.demand! - 1) > STEP ? next.demand : filter.demand;
   return { ...seen, line: next, demand: published, doubt: undefined };
+}
+
+function followed(line: Line, { usedCores, callRate, cores }: CpuReading, weight: number): Line {
+  const usage = withUsage(line.usage, callRate, usedCores, weight);
+  const shown = idleCoresIn(usage);
+  // Calls that use little CPU beside the idle CPU say little of their demand.
+  const busy = line.demand * callRate;
+  const share = ((weight / MEMORY) * busy) / (busy + line.idleCores + USAGE.noise * cores);
+  const { load: before = callRate } = line;
+  const load = before + share * (callRate - before);
+  if (load === 0) return line;
+  const used = (1 - share) * (line.idleCores + line.demand * before) + share * usedCores;
+  const idleCores = Math.min(shown ?? line.idleCores, used - (line.demand * load) / 2);
+  return {
+    demand: (used - idleCores) / load,
+    idleCores: Math.max(0, idleCores),
+    told: line.told || shown !== undefined,
+    load,
+    usage,
+  };
 }
 
 function doubted(
@@ -172,12 +170,6 @@ function doubted(
   const most = Math.min(reading.longest, believed !== undefined && mayBeIdle ? 2 * believed : Infinity);
   const idleCores = demand > most ? Math.max(0, usedCores - most * callRate) : stillIdle;
   demand = Math.min(demand, most);
-  // One point fixes only the sum of the two terms, so their errors are opposite.
-  const idleVariance = Math.min(USAGE.idleSpread * cores, usedCores) ** 2;
-  const variance = {
-    demand: idleVariance / callRate ** 2 + (NOISE * demand) ** 2,
-    idle: idleVariance,
-    both: -idleVariance / callRate,
-  };
-  return { ...filter, line: { demand, idleCores, variance, drawnAt: callRate }, demand, doubt: undefined };
+  const line = { demand, idleCores, told: false, load: callRate, usage: NO_USAGE };
+  return { ...filter, line, demand, doubt: undefined };
 }

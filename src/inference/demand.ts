@@ -1,7 +1,8 @@
-/** The CPU time of one call. */
+/** Feeds a trace to the estimator, for the CPU time of one call. */
 import type { Seconds } from '../api/duration.js';
+import { idleCoresIn, NO_USAGE, withUsage } from '../estimator/usage.js';
 import { blockSize } from './follows.js';
-import { fitLine, inBlocks, known, ratio, variation } from './statistics.js';
+import { inBlocks, known, ratio } from './statistics.js';
 import { loadOf, type TierTrace } from './trace.js';
 
 export interface Demand {
@@ -9,11 +10,6 @@ export interface Demand {
   /** What a pod uses with no calls. Undefined if the load varied too little to tell, so that it is in the demand. */
   idleCores: number | undefined;
 }
-
-const ENOUGH = { points: 5, variation: 0.08, correlation: 0.8 };
-
-/** Idle CPU below this share of all usage is not worth telling apart. */
-const NEGLIGIBLE = 0.02;
 
 const IDLE_CORES = 0.2;
 
@@ -38,12 +34,10 @@ export function demandOf(tier: TierTrace): Demand | undefined {
     tier.cpu.map((cores, at) => cores / tier.pods[at]!),
     size,
   );
-  const { slope, correlation, error, points } = fitLine(load, used);
-  if (points < ENOUGH.points || variation(load) < ENOUGH.variation || !(correlation >= ENOUGH.correlation)) {
-    return { serviceDemand: whole, idleCores: undefined };
-  }
-  // Noise in the rate flattens the line. The true slope is at most that of the line fitted the other way round.
-  const steepest = slope / correlation ** 2 + error;
-  if (steepest > (1 - NEGLIGIBLE) * whole) return { serviceDemand: whole, idleCores: 0 };
-  return { serviceDemand: steepest, idleCores: (whole - steepest) * ratio(tier.rate, tier.pods) };
+  const usage = load.reduce(
+    (sum, calls, at) => (Number.isFinite(calls + used[at]!) ? withUsage(sum, calls, used[at]!) : sum),
+    NO_USAGE,
+  );
+  const idleCores = idleCoresIn(usage);
+  return { serviceDemand: idleCores ? (usage.used - idleCores) / usage.load : whole, idleCores };
 }
