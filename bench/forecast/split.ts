@@ -1,9 +1,11 @@
 /** Where tierscale's cost above the clairvoyant's goes, counted at its own decisions. */
 import type { Spec } from '../../dist/api/spec.js';
 import { judge } from '../../dist/policy/1-judge/judge.js';
+import { linesOf } from '../../dist/policy/2-estimate/estimate.js';
 import { forecast } from '../../dist/policy/3-forecast/forecast.js';
 import { decide } from '../../dist/policy/decide.js';
 import { fitted, freshMemory } from '../../dist/policy/memory.js';
+import { TUNING } from '../../dist/policy/tuning.js';
 import { run } from '../../dist/simulator/compare.js';
 import { problemAt } from '../../dist/simulator/problem.js';
 import { presetSignals } from '../../dist/simulator/signals.js';
@@ -41,7 +43,7 @@ export function split(spec: Spec, trace: Trace): number[] {
       result.decision.tiers.forEach((tier, index) => application.scale(index, tier.desiredReplicas!));
       if (++decisions % SAMPLED_EVERY > 0) return;
 
-      const judgement = judge(spec, seen, before.judge, [], now);
+      const judgement = judge(spec, seen, before.judge, linesOf(spec, before.estimate.filters), now, TUNING);
       const { requests } = forecast(spec, seen, judgement, before.forecast, { budget: before.budget, boost: 1 }, now);
       const ready = tiers.reduce((sum, tier) => sum + tier.readyReplicas * tier.truth.cost, 0);
       const [needed = 0, planned = 0, held = 0] = [requests.needed, requests.planned, requests.held].map((level) =>

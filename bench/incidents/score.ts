@@ -41,19 +41,19 @@ export function score(run: readonly Frame[], fixed: readonly Frame[]): Score {
 
 /**
  * The most by which any tier exceeded what its load needed. That is the count on which it met the incident (before then, its
- * first count), raised in proportion to the load, or else as many pods as its CPU usage filled.
+ * first count), raised in proportion to the requests and to the CPU time of each.
  */
 export function peakOf(run: readonly Frame[], first: readonly number[], start: number): number {
   const before = run.findLast(({ minute }) => minute <= start)!;
   let peak = 0;
-  for (const [index, { minute, counts }] of run.entries()) {
+  for (const [index, { minute, counts, demands }] of run.entries()) {
     if (counts.every((count, tier) => count <= (run[index - 1]?.counts[tier] ?? 0))) continue;
     const lately = run.filter((frame) => frame.minute <= minute && frame.minute > minute - REMEMBERED_MINUTES);
     const [base, rate] = minute > start ? [before.counts, before.rate] : [first, run[0]!.rate];
     const risen = Math.max(1, ...lately.map((frame) => frame.rate / rate));
     for (const [tier, count] of counts.entries()) {
-      const needed = Math.max(base[tier]! * risen, ...lately.map(({ busyPods }) => busyPods[tier]!));
-      peak = Math.max(peak, count / Math.ceil(needed));
+      const needed = (base[tier]! * risen * demands[tier]!) / run[0]!.demands[tier]!;
+      peak = Math.max(peak, count / Math.ceil(needed - 1e-9));
     }
   }
   return peak;

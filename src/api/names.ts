@@ -7,6 +7,9 @@ export const PLURAL = 'tierallocations';
 /** Set to "true", this annotation stops all scaling. */
 export const PAUSED_ANNOTATION = `${GROUP}/paused`;
 
+/** Whenever its value changes, this annotation drops all that was learned about the application. */
+export const FORGET_ANNOTATION = `${GROUP}/forget`;
+
 /** The rate to which `simulate` scales a trace's peak when `--peak-rate` is not given. */
 export const PEAK_RATE_ANNOTATION = `${GROUP}/peak-rate`;
 

@@ -45,6 +45,14 @@ export const scalingSchema = z.strictObject({
     .describe('How long a new pod takes to serve traffic. Auto headroom looks this far ahead.'),
   scaleUpLimit: rateLimit.optional().describe('Limits how fast each tier grows. Default: no limit.'),
   scaleDownLimit: rateLimit.optional().describe('Limits how fast each tier shrinks. Default: no limit.'),
+  growthLimit: z
+    .number()
+    .min(1)
+    .max(1000)
+    .prefault(3)
+    .describe(
+      'The most replicas that a tier may be given, as a multiple of what its measured load is known to need. It needs an observed response time or error ratio.',
+    ),
   incidentHold: duration({ least: '0s', most: '24h', example: '30m' })
     .prefault('30m')
     .describe(

@@ -4,7 +4,7 @@ import { experimentSchema, incidentSchema, instant, memorySchema, tierMemorySche
 const condition = z.object({
   type: z
     .string()
-    .describe('Ready, SLAMet, MetricsAvailable, SLAFeasible, TargetsHealthy, ScalingEffective or Stalled.'),
+    .describe('Ready, SLAMet, MetricsAvailable, SLAFeasible, TargetsHealthy, ScalingEffective, Guarded or Stalled.'),
   status: z.enum(['True', 'False', 'Unknown']).describe('Whether the condition holds.'),
   reason: z.string().describe('The cause, in one CamelCase word.'),
   message: z.string().describe('The cause, for people.'),
@@ -18,6 +18,12 @@ const tierStatus = z.object({
   readyReplicas: z.int().optional().describe("The workload's ready pods."),
   desiredReplicas: z.int().optional().describe('The count that tierscale wants now.'),
   modelReplicas: z.int().optional().describe('The count that the model alone would run, with headroom.'),
+  borrowedReplicas: z
+    .int()
+    .optional()
+    .describe(
+      'How many of the desired replicas are on loan: neither the model nor the last healthy state asks for them.',
+    ),
   arrivalRate: z.number().optional().describe("The tier's calls a second, as measured."),
   utilization: z
     .number()
@@ -79,7 +85,9 @@ export const statusSchema = z.object({
   incident: incidentSchema
     .optional()
     .describe('Present during an incident, when nothing is scaled down and nothing is learned.'),
-  experiment: experimentSchema.optional().describe('Present once more replicas have been tried in this incident.'),
+  experiment: experimentSchema
+    .optional()
+    .describe('The loan: present from when replicas are borrowed in an incident until they have been returned.'),
   memory: memorySchema.optional().describe("What the guards remember, for the operator's own use after a restart."),
   calibration: z
     .record(z.string(), z.number())

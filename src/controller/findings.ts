@@ -1,5 +1,5 @@
 import type { ValidAllocation } from '../kube/allocation.js';
-import type { Decision } from '../policy/types.js';
+import type { Decision } from '../policy/decide.js';
 import type { Measurement } from './1-observe/measure.js';
 import type { Ailment } from './1-observe/target-health.js';
 import type { Target } from './1-observe/targets.js';

@@ -1,9 +1,9 @@
 import type { Seconds } from '../api/duration.js';
-import type { Spec } from '../api/spec.js';
 import { targetName, type Tier } from '../api/tier.js';
 import { sameIntent, type ValidAllocation } from '../kube/allocation.js';
 import { freshMemory, type Memory } from '../policy/memory.js';
-import type { Decision, Observation } from '../policy/types.js';
+import type { Decision } from '../policy/decide.js';
+import type { Observation } from '../policy/types.js';
 import { Catalog } from '../prometheus/discovery/catalog.js';
 import { failures, measure, type Measurement } from './1-observe/measure.js';
 import { observationOf } from './1-observe/observation.js';
@@ -63,7 +63,7 @@ export class Reconciler {
 
     const conflicts = this.#conflicts(allocation);
     const applied = spec.mode === 'Auto' && !allocation.paused && conflicts?.length === 0;
-    const decision = await this.#decide(spec, observationOf(measurement, targets, applied), now);
+    const decision = await this.#decide(allocation, observationOf(measurement, targets, applied), now);
 
     const changes = applied ? changesOf(targets, decision) : [];
     const stillHolds = (): boolean => this.#owner.inCharge() && clock.now() - now < SHELF_LIFE;
@@ -96,9 +96,14 @@ export class Reconciler {
     return measurement;
   }
 
-  async #decide(spec: Spec, observation: Observation, now: Seconds): Promise<Decision> {
+  async #decide({ spec, forget }: ValidAllocation, observation: Observation, now: Seconds): Promise<Decision> {
     const past = { history: this.#warmUp.take(), weeks: this.#patternWarmUp.take() };
-    const result = await this.#ports.decide(spec, Object.assign(observation, past), this.#memory.get(), now);
+    const result = await this.#ports.decide(
+      spec,
+      Object.assign(observation, past, { forget }),
+      this.#memory.get(),
+      now,
+    );
     this.#memory.set(result.memory);
     return result.decision;
   }

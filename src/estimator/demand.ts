@@ -98,7 +98,10 @@ export function learn(
   const { usedCores, callRate, cores, pods } = reading;
   const { load = callRate } = line;
   const busy = line.demand * callRate;
-  const idleError = line.told ? line.idleCores / 4 : Math.min(USAGE.idleSpread * cores, line.demand * load);
+  const above = usedCores - line.idleCores - busy;
+  // Idle CPU that has been taken for demand can only make the line too steep.
+  const untold = above * (load - callRate) > 0 ? Math.min(USAGE.idleSpread * cores, line.demand * load) : 0;
+  const idleError = line.told ? line.idleCores / 4 : untold;
   // Calls vary in size, and the two queries' windows do not line up, which matters as much as the rate is moving.
   const noise =
     (NOISE * usedCores) ** 2 +
@@ -107,7 +110,6 @@ export function learn(
     (busy * line.demand) / (reading.window * pods) +
     (line.demand * (callRate - (filter.lastCallRate ?? callRate))) ** 2;
 
-  const above = usedCores - line.idleCores - busy;
   const surprise = above > 0 ? Math.max(0, above - reading.startupCores) : above;
   // A saturated pod cannot use the CPU that its calls ask for.
   if (reading.saturated && surprise < 0) return seen;

@@ -12,7 +12,7 @@ export interface Point {
   readonly seenAt: Seconds;
 }
 
-const MOST_POINTS = 24;
+export const MOST_POINTS = 24;
 const LIFE: Seconds = 6 * 3600;
 /** The share by which a time strays however many calls it is the mean of. */
 const NOISE = 0.02;
@@ -40,6 +40,11 @@ export function contradicts(points: readonly Point[], point: Point): boolean {
     return 2 * comparable.filter((pair) => slower(...pair)).length > comparable.length;
   };
   return mostly(points.map((old) => [point, old])) || mostly(points.map((old) => [old, point]));
+}
+
+/** Whether some tier has more load than at any of the points, which is where a queue would show. */
+export function isBusiest(points: readonly Point[], { loads }: Point): boolean {
+  return loads.some((load, index) => points.every((old) => load > SAME_LOAD * old.loads[index]!));
 }
 
 /** Oldest first. The point that makes room is the one most like a later one, so that the range of loads is kept. */

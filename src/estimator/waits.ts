@@ -1,7 +1,7 @@
 /** Learns each tier's wait and workers from the tiers' times: from many points at once, or from one after another. */
 import type { Seconds } from '../api/duration.js';
 import { breakdown } from '../solver/breakdown.js';
-import { contradicts, difference, withPoint, type Point } from './points.js';
+import { contradicts, difference, isBusiest, MOST_POINTS, withPoint, type Point } from './points.js';
 import { fitterFor, seriesOf, withQueues, type Figures, type Limit } from './series.js';
 import { findWorkers } from './workers.js';
 
@@ -19,12 +19,16 @@ export interface WaitMemory {
   readonly doubted: readonly Point[];
   /** Names the tiers' pod templates, to which the points belong. */
   readonly release: string | undefined;
+  /** How many points have come since the last fit. */
+  readonly unfitted: number;
 }
 
-export const NO_WAITS: WaitMemory = { learned: [], points: [], doubted: [], release: undefined };
+export const NO_WAITS: WaitMemory = { learned: [], points: [], doubted: [], release: undefined, unfitted: 0 };
 
 /** This many points in a row that contradict the others replace them. */
 const WITNESSES = 3;
+/** A fit is most of a decision's work, and one more point among many like it changes little. */
+const FITTED_EVERY = 8;
 /** The share by which the model may be off at another load, for each share by which the loads differ. */
 const DRIFT = 0.5;
 /** A wait is published only when it has moved by this share of the tier's time, so that its jitter changes no replicas. */
@@ -76,7 +80,10 @@ export function learnWaits(memory: WaitMemory, point: Point, { tiers, typed, rel
     if (doubted.length + 1 < WITNESSES) return { ...memory, doubted: [...doubted, point] };
     points = doubted;
   }
+  const isNews = points.length < MOST_POINTS / 2 || isBusiest(points, point);
   points = withPoint(points, point);
+  if (!isNews && memory.unfitted + 1 < FITTED_EVERY)
+    return { ...memory, points, doubted: [], unfitted: memory.unfitted + 1 };
 
   const believed = typed.map((workers = Infinity, index) => before[index] ?? { workers, hidden: false });
   const all = seriesOf(tiers, points);
@@ -98,5 +105,5 @@ export function learnWaits(memory: WaitMemory, point: Point, { tiers, typed, rel
     const moved = scale > 0 && scale < Infinity && Math.abs(scale / published - 1) > 2 * STEP;
     return { workers, hidden, waitTime: waits[index]!, scale: moved ? scale : published };
   });
-  return { learned, points, doubted: [], release };
+  return { learned, points, doubted: [], release, unfitted: 0 };
 }

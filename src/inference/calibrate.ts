@@ -25,7 +25,7 @@ const MOST_POINTS = 60;
 /** Over the range of loads. Where a tier was not timed, its usual time stands in, or else that of its CPU and callees. */
 function pointsOf(model: Model, { tiers, slaTime, window }: Trace): Point[] {
   let usual: Seconds[] = tiers.map(() => 0);
-  for (const _ of tiers) {
+  for (let depth = 0; depth < tiers.length; depth++) {
     const inCallees = calleeTimes(model, usual);
     usual = tiers.map(({ time }, index) => mean(time) || serviceTime(model.tiers[index]!) + inCallees[index]!);
   }

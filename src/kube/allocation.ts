@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { PAUSED_ANNOTATION } from '../api/names.js';
+import { FORGET_ANNOTATION, PAUSED_ANNOTATION } from '../api/names.js';
 import { specSchema, type Spec } from '../api/spec.js';
 import { statusSchema, type Status } from '../api/status.js';
 import { keyOf, type KubeObject } from './paths.js';
@@ -17,6 +17,8 @@ interface Stored {
   generation: number;
   createdAt: string;
   paused: boolean;
+  /** The value of the forget annotation. */
+  forget?: string | undefined;
   status: Status;
 }
 
@@ -58,6 +60,7 @@ export function toAllocation({ metadata, spec, status }: RawAllocation, earlier?
     generation,
     createdAt,
     paused: metadata.annotations?.[PAUSED_ANNOTATION]?.toLowerCase() === 'true',
+    forget: metadata.annotations?.[FORGET_ANNOTATION],
     status: statusSchema.safeParse(status).data ?? {},
   };
   if (earlier?.kind === 'valid' && earlier.uid === uid && earlier.generation === generation) {
@@ -71,5 +74,10 @@ export function toAllocation({ metadata, spec, status }: RawAllocation, earlier?
 
 /** Whether two sightings ask the same of the controller. A change of status alone does not count. */
 export function sameIntent(one: Allocation | undefined, other: Allocation | undefined): boolean {
-  return one?.uid === other?.uid && one?.generation === other?.generation && one?.paused === other?.paused;
+  return (
+    one?.uid === other?.uid &&
+    one?.generation === other?.generation &&
+    one?.paused === other?.paused &&
+    one?.forget === other?.forget
+  );
 }

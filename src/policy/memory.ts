@@ -1,33 +1,29 @@
 import type { Spec } from '../api/spec.js';
+import { NO_WAITS } from '../estimator/waits.js';
 import type { Attainment } from './1-judge/attainment.js';
 import { UNSEEN_TIER } from './1-judge/health.js';
 import { blankJudge, type JudgeMemory } from './1-judge/judge.js';
+import { UNSEEN_PODS } from './1-judge/reading.js';
+import { UNPROVEN } from './2-estimate/bracket.js';
 import type { EstimateMemory } from './2-estimate/estimate.js';
-import { NO_EVIDENCE, NO_ROOM } from './2-estimate/evidence/evidence.js';
-import { NO_WAITS } from '../estimator/waits.js';
-import { UNPROVEN } from './2-estimate/evidence/proof.js';
 import { UNSPENT, type Budget } from './3-forecast/budget.js';
 import type { ForecastMemory } from './3-forecast/forecast.js';
 import type { Forgone } from './4-solve/allocate.js';
 import type { Solved } from './4-solve/sizer.js';
 import type { TierMemory } from './4-solve/standing.js';
+import { NOTHING_BORROWED, type BorrowMemory } from './5-borrow/borrow.js';
+import { basisOf, type Basis } from './basis.js';
 
 /** What has been learned about the application. The gist of it is kept in the status, and so survives a restart. */
 export interface Learned {
-  /** The tiers, in the order of every list in `judge` and `estimate`. */
+  /** The tiers, in the order of every list in `judge`, `estimate` and `borrow`. */
   readonly names: readonly string[];
+  readonly basis: Basis;
   readonly judge: JudgeMemory;
   readonly estimate: EstimateMemory;
+  readonly borrow: BorrowMemory;
   readonly attainment: Attainment | undefined;
   readonly budget: Budget;
-}
-
-/** The parts of the spec on which what was learned rests. */
-interface Basis {
-  readonly tiers: string;
-  readonly queries: string;
-  readonly model: string;
-  readonly sla: string;
 }
 
 /**
@@ -35,8 +31,6 @@ interface Basis {
  * never changed in place.
  */
 export interface Memory extends Learned {
-  /** Undefined after a restart. */
-  readonly basis: Basis | undefined;
   readonly forecast: ForecastMemory;
   readonly forgone: Forgone | undefined;
   readonly solved: readonly Solved[];
@@ -45,114 +39,86 @@ export interface Memory extends Learned {
 
 const NOTHING_LEARNED: Learned = {
   names: [],
+  basis: {},
   judge: blankJudge(0),
-  estimate: { filters: [], pools: NO_WAITS, latency: undefined, evidence: NO_EVIDENCE },
+  estimate: { filters: [], pools: NO_WAITS, latency: undefined, brackets: [] },
+  borrow: NOTHING_BORROWED,
   attainment: undefined,
   budget: UNSPENT,
 };
 
 /** The memory to start with, given what the resource's status says was learned before. */
 export function freshMemory(learned: Learned = NOTHING_LEARNED): Memory {
-  return {
-    ...learned,
-    basis: undefined,
-    forecast: { streams: [], recurrence: undefined },
-    forgone: undefined,
-    solved: [],
-    tiers: [],
-  };
+  return { ...learned, forecast: { streams: [], recurrence: undefined }, forgone: undefined, solved: [], tiers: [] };
 }
 
 /** The memory for this spec: its lists follow the tiers, and what a change has made untrue is forgotten. */
-export function fitted(memory: Memory, spec: Spec): Memory {
+export function fitted(earlier: Memory, spec: Spec, forget?: string): Memory {
   const basis = basisOf(spec);
-  const changed = (part: keyof Basis): boolean => (memory.basis ?? basis)[part] !== basis[part];
-  if (memory.basis && !changed('tiers') && !changed('queries') && !changed('model') && !changed('sla')) return memory;
+  const inOrder =
+    earlier.names.length === spec.tiers.length && spec.tiers.every(({ name }, index) => name === earlier.names[index]);
+  const { queries, model, sla } = earlier.basis;
+  if (
+    inOrder &&
+    queries === basis.queries &&
+    model === basis.model &&
+    sla === basis.sla &&
+    forget === earlier.basis.forget
+  )
+    return earlier;
 
-  let { judge, estimate, attainment } = memory.basis && !changed('tiers') ? memory : inOrderOf(spec, memory);
+  const forgets = forget !== undefined && forget !== earlier.basis.forget;
+  const memory = forgets ? { ...freshMemory(), tiers: earlier.tiers } : earlier;
+  const changed = (part: keyof Basis): boolean => (memory.basis[part] ?? basis[part]) !== basis[part];
+  let { judge, estimate, borrow, attainment } = inOrderOf(spec, memory);
   if (changed('queries')) {
     const tiers = judge.health.tiers.map(({ counts }) => ({ ...UNSEEN_TIER, counts }));
-    judge = { ...judge, health: { ...blankJudge(0).health, tiers } };
-    estimate = { ...estimate, evidence: { ...estimate.evidence, proofs: tiers.map(() => UNPROVEN), calm: undefined } };
+    judge = { ...judge, pooled: undefined, health: { ...blankJudge(0).health, tiers } };
   }
-  if (changed('model'))
-    estimate = {
-      ...estimate,
-      pools: NO_WAITS,
-      latency: undefined,
-      evidence: { ...estimate.evidence, calm: undefined },
+  if (changed('model')) estimate = { ...estimate, pools: NO_WAITS, latency: undefined };
+  if (changed('sla')) attainment = undefined;
+  if (changed('queries') || changed('sla')) {
+    estimate = { ...estimate, brackets: spec.tiers.map(() => UNPROVEN) };
+    borrow = {
+      ...borrow,
+      anchors: borrow.anchors.map((anchor) => anchor && { ...anchor, healthy: false }),
+      ceilings: spec.tiers.map(() => undefined),
     };
-  if (changed('sla')) {
-    const proofs = estimate.evidence.proofs.map((proof) => ({ ...proof, limit: undefined }));
-    [estimate, attainment] = [{ ...estimate, evidence: { ...estimate.evidence, proofs } }, undefined];
   }
-  return { ...memory, names: spec.tiers.map(({ name }) => name), judge, estimate, attainment, basis };
+  return {
+    ...memory,
+    names: spec.tiers.map(({ name }) => name),
+    basis: { ...basis, forget },
+    judge,
+    estimate,
+    borrow,
+    attainment,
+  };
 }
 
-function inOrderOf(spec: Spec, { names, judge, estimate, attainment }: Learned): Omit<Learned, 'names' | 'budget'> {
+function inOrderOf(spec: Spec, learned: Learned): Learned {
+  const { names, judge, estimate, borrow } = learned;
   const places = spec.tiers.map(({ name }) => names.indexOf(name));
+  if (names.length === places.length && places.every((place, index) => place === index)) return learned;
   const each = <Item>(items: readonly Item[], blank: Item): Item[] => places.map((place) => items[place] ?? blank);
-  const { proofs, room, experiment, calm } = estimate.evidence;
-  const tried = experiment?.stage === 'Trying' && { to: each(experiment.to, 0), firstLoads: [] };
-  const evidence = {
-    ...estimate.evidence,
-    proofs: each(proofs, UNPROVEN),
-    room: each(room, NO_ROOM),
-    calm: calm && { usual: undefined, calmest: { excess: calm.calmest.excess, tiers: undefined } },
-    experiment: experiment && { ...experiment, from: each(experiment.from, 0), ...tried },
-  };
   return {
+    ...learned,
     judge: {
       ...judge,
       health: { ...judge.health, tiers: each(judge.health.tiers, UNSEEN_TIER) },
-      dayHighs: each(judge.dayHighs, undefined),
-      podLogs: each(judge.podLogs, []),
+      pods: each(judge.pods, UNSEEN_PODS),
       fullSince: each(judge.fullSince, undefined),
     },
     estimate: {
       ...estimate,
       filters: each(estimate.filters, undefined),
       pools: { ...NO_WAITS, learned: each(estimate.pools.learned, undefined) },
-      evidence,
+      brackets: each(estimate.brackets, UNPROVEN),
     },
-    attainment,
+    borrow: {
+      anchors: each(borrow.anchors, undefined),
+      ceilings: each(borrow.ceilings, undefined),
+      loan: borrow.loan && { ...borrow.loan, counts: each(borrow.loan.counts, 0) },
+    },
   };
-}
-
-/** A replay asks thousands of times about one spec. */
-const bases = new WeakMap<Spec, Basis>();
-
-function basisOf(spec: Spec): Basis {
-  let basis = bases.get(spec);
-  if (!basis) {
-    const { sla, tiers } = spec;
-    const sorted = (part: (tier: Spec['tiers'][number]) => unknown): string[] =>
-      tiers
-        .map(part)
-        .filter((item) => item !== undefined)
-        .map((item) => JSON.stringify(item))
-        .sort();
-    basis = {
-      tiers: tiers.map(({ name }) => name).join(),
-      queries: JSON.stringify([
-        spec.arrivalRate,
-        spec.metrics?.matchLabels,
-        sorted((tier) => tier.arrivalRate ?? tier.metricsName),
-      ]),
-      model: JSON.stringify([
-        sla.percentile,
-        sla.fixedDelay,
-        tiers.map(({ serviceDemand, visits, waitTime, concurrency, calls }) => [
-          serviceDemand,
-          visits,
-          waitTime,
-          concurrency,
-          calls,
-        ]),
-      ]),
-      sla: JSON.stringify([sla.responseTime, sla.percentile]),
-    };
-    bases.set(spec, basis);
-  }
-  return basis;
 }

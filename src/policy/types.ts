@@ -1,6 +1,5 @@
 /** What goes into `decide` and what comes out. All of it is plain data, so it can cross to a worker thread. */
 import type { Seconds } from '../api/duration.js';
-import type { Learned } from './memory.js';
 
 /** The window that signals are taken to be measured over, unless the observation gives another. */
 export const RATE_WINDOW: Seconds = 60;
@@ -61,6 +60,8 @@ export interface Observation {
   tiers: TierObservation[];
   /** False when the decision will only be published: in Recommend mode, while paused, or beside another autoscaler. */
   applied: boolean;
+  /** The value of the annotation that asks for all that was learned to be dropped. */
+  forget?: string | undefined;
   /** Oldest first, over `historyWindow`. Given once, whenever it arrives after a start. */
   history?: PastSample[];
   /** Likewise, for the patterns. */
@@ -86,6 +87,9 @@ export type Hold =
   | 'ResponseTimeHigh'
   | 'ProvenLoad'
   | 'Undo'
+  | 'Loan'
+  | 'GrowthLimit'
+  | 'PodsNotReady'
   | 'Incident'
   | 'PlausibleGrowth'
   | 'SavingTooSmall';
@@ -99,6 +103,8 @@ export interface TierDecision {
   arrivalRate?: number;
   /** The model's optimum for the rate with its headroom, before any guard. */
   modelReplicas?: number;
+  /** How many of the desired replicas are on loan. */
+  borrowedReplicas?: number;
   heldBy?: Hold;
   heldBecause?: string;
   heldUntil?: Seconds;
@@ -113,7 +119,8 @@ export interface Verdict<Reason extends string> {
   message: string;
 }
 
-export interface Decision {
+/** A decision, but for what it has learned. */
+export interface Conclusion {
   tiers: TierDecision[];
   /** User requests a second, as measured and as planned for. */
   arrivalRate?: number;
@@ -123,6 +130,8 @@ export interface Decision {
   forecastHorizon?: Seconds;
   /** A recurring surge that the planned rate provides for. */
   dueSurge?: { rate: number; every: Period };
+  /** The time that was judged: as measured, but over a longer stretch where requests are few. */
+  responseTime?: Seconds;
   /** At the measured rate, for the ready replicas and for the desired ones. Infinity if a tier is overloaded. */
   predictedResponseTime?: Seconds;
   nextResponseTime?: Seconds;
@@ -133,9 +142,16 @@ export interface Decision {
   feasibility: Verdict<'Feasible' | 'CapacityLimited' | 'SLAUnreachable' | 'NoData' | 'DemandUnknown'>;
   /** Whether more replicas still shorten the observed response time. Absent if that time is not measured. */
   effectiveness?: Verdict<
-    'ModelTracks' | 'ModelFarOff' | 'Calibrating' | 'Saturated' | 'Probing' | 'ReplicasDoNotHelp'
+    | 'ModelTracks'
+    | 'ModelFarOff'
+    | 'Calibrating'
+    | 'Saturated'
+    | 'Probing'
+    | 'ReplicasDoNotHelp'
+    | 'ScalingDidHarm'
+    | 'GrowthLimit'
+    | 'PodsNotReady'
   >;
   /** Absent if the response time is not measured. */
   slaMet?: Verdict<'WithinSLA' | 'SLAMissed' | 'NoRequests' | 'NoData'>;
-  learned: Learned;
 }

@@ -6,6 +6,7 @@ import { learnedIn } from '../../src/controller/1-observe/restore-learned.js';
 import { storedForm } from '../../src/controller/4-report/store-learned.js';
 import { toAllocation } from '../../src/kube/allocation.js';
 import { readyPodsQuery } from '../../src/prometheus/ready-pods.js';
+import { moments } from '../contract/facts.js';
 import { shopTiers } from '../policy/driver.js';
 import { checkStatus, conditionOf } from '../support/status.js';
 import { World } from './world.js';
@@ -55,6 +56,12 @@ describe('a missed SLA', () => {
     await world.run(3 * 3600);
     expect(world.status.attainment).toBe(1);
   });
+});
+
+it('warns of Auto with no observed response time, and of nothing else', async () => {
+  const worlds = [new World(), new World({ mode: 'Recommend' }), watched()];
+  for (const world of worlds) await world.run(30);
+  expect(worlds.map(({ status }) => conditionOf(status, 'Guarded')?.status)).toEqual(['False', undefined, undefined]);
 });
 
 describe('errors', () => {
@@ -107,6 +114,21 @@ describe('a collapse in the rate, with nothing else observed', () => {
     expect(world.counts).toEqual([9, 37, 23]);
   });
 
+  it('is not what a new resource takes a return to the level of the last hour for', async () => {
+    const tiers = shopTiers().map((tier) => ({ ...tier, visits: 1, arrivalRate: { query: 'rate' } }));
+    const world = watched({ mode: 'Recommend', tiers });
+    world.timeline = [{ since: -Infinity, rate: 100 }];
+    await world.run(1800);
+    world.setRate(300);
+    await world.run(600);
+    world.cluster.resource = { ...world.cluster.resource, status: {} };
+    world.restart();
+    await world.run(240);
+    world.setRate(100);
+    await world.run(180);
+    expect([world.status.arrivalRate, world.status.incident]).toEqual([100, undefined]);
+  });
+
   it('is not what the end of a surge is taken for', async () => {
     const world = new World({}, 200);
     await world.run(3600);
@@ -141,6 +163,34 @@ describe('the proven load', () => {
     world.restart();
     await world.run(60);
     expect([world.replicas.app, world.status.tiers[1].provenLoad]).toEqual([stepped, expect.closeTo(400 / 57, 2)]);
+  });
+
+  it('is forgotten once for each value of the annotation', async () => {
+    const world = watched({ mode: 'Recommend' }, spare());
+    const provenAfter = async (rate, change) => {
+      world.setRate(rate);
+      await world.run(600);
+      change();
+      await world.run(300);
+      return world.status.tiers[1].provenLoad * 57;
+    };
+    await world.run(300);
+    world.annotations = { 'tierscale.dev/forget': '1' };
+    expect(await provenAfter(350, () => world.edit({}))).toBeCloseTo(350, 0);
+    expect(await provenAfter(310, () => world.restart())).toBeCloseTo(350, 0);
+  });
+
+  it.each(moments())('is taken up from what $release stored of $moment', async ({ spec, status }) => {
+    const world = new World({ ...spec, arrivalRate: { query: 'rate' } }, 'Unreachable');
+    world.replicas = Object.fromEntries(status.tiers.map(({ name, desiredReplicas }) => [name, desiredReplicas]));
+    world.edit({ arrivalRate: spec.arrivalRate });
+    world.answers = new Proxy({}, { get: () => 'Unreachable' });
+    world.cluster.resource = { ...world.cluster.resource, status };
+    world.restart();
+    await world.run(60);
+    const loads = ({ tiers }) => tiers.map(({ provenLoad, desiredReplicas }) => [provenLoad, desiredReplicas]);
+    expect(world.status.lastDecisionTime).not.toBe(status.lastDecisionTime);
+    expect(loads(world.status)).toEqual(loads(status));
   });
 
   it('is seeded from the pods that Prometheus remembers', async () => {

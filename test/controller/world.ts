@@ -61,6 +61,7 @@ export class World {
   timeline = [{ since: -Infinity, rate: 'NoData' }];
   /** Answers to other queries than the rate's: a number, the reason of a fault, or 'hang'. */
   answers = {};
+  annotations = {};
   decide = decide;
   metrics = new Metrics();
   /** Hears of each scale write before it lands. */
@@ -99,7 +100,7 @@ export class World {
   edit(overrides, paused = this.cluster.resource?.paused) {
     this.#input = { ...(this.#input ?? shopInput({ arrivalRate: { query: 'rate' } })), ...overrides };
     const { generation = 0, status } = this.cluster.resource ?? {};
-    const annotations = { 'tierscale.dev/paused': String(paused) };
+    const annotations = { ...this.annotations, 'tierscale.dev/paused': String(paused) };
     const metadata = { namespace: 'test', name: 'shop', uid: 'uid', generation: generation + 1, annotations };
     this.cluster.resource = toAllocation({ metadata, spec: this.#input, status });
     this.controller?.notify(KEY);

@@ -66,8 +66,8 @@ describe('under noisy times', () => {
   it('a limit that is not there is given up', () => {
     for (const seed of SEEDS) {
       const frames = play(noisyStory({ rate: 100, wait: 0.2, workers: Infinity, typed: 1, seed }));
-      // It has 40 calls in flight, so two pods would do with 20 workers each.
-      expect(learned(frames.at(-1).decision, 1).workers).toBeGreaterThan(20);
+      // It has 40 calls in flight, which would take over 40 pods of the one worker that is typed.
+      expect(frames.at(-1).decision.tiers[1].modelReplicas).toBeLessThanOrEqual(3);
       expect(minutesMissed(frames)).toBe(0);
     }
   });

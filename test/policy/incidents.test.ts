@@ -29,9 +29,6 @@ const VARIANTS = [
 
 const costOf = ([web, app, db]) => web + 2 * app + 6 * db;
 
-/** A step that was taken just before an incident is undone by it, so costs are set against the highest of those minutes. */
-const costBefore = (frames, minute) => Math.max(...between(frames, minute - 5, minute).map(({ cost }) => cost));
-
 function expectHeld(frames, from, until) {
   const before = at(frames, from).counts;
   expect(fewest(between(frames, from, until)).map((count, tier) => Math.min(count, before[tier]))).toEqual(before);
@@ -74,7 +71,10 @@ describe.each(effort(VARIANTS.slice(0, 1), VARIANTS))('the shop, %s', (_, varian
 
   it('holds its counts while the caller is down', () => {
     const frames = play(shop({ ...variant, events: during(20, 25, 'rate', 0), minutes: 35 }));
-    expectHeld(frames, 20, 27);
+    // The incident is over at 26.75, after a whole window of traffic. Capacity may then move between tiers, but not go.
+    expectHeld(frames, 20, 26.5);
+    for (const { counts } of between(frames, 20, 27))
+      expect(costOf(counts)).toBeGreaterThanOrEqual(costOf(at(frames, 20).counts));
     expect([holds(at(frames, 24))[1], minutesMissed(between(frames, 20))]).toEqual(['Incident', 0]);
   });
 
@@ -109,7 +109,7 @@ describe.each(effort(VARIANTS.slice(0, 1), VARIANTS))('the shop, %s', (_, varian
     expect(most(between(frames, 20))).toEqual(before.counts.map((count) => 2 * count));
     expect(holds(at(frames, 20.75))[0]).toBe('PlausibleGrowth');
     expect(frames.at(-1).cost / before.cost).toBeLessThan(1.1);
-    expect(frames.at(-1).decision.learned.estimate.evidence.proofs[1].load).toBeLessThan(40);
+    expect(frames.at(-1).decision.learned.estimate.brackets[1].good).toBeLessThan(40);
   });
 
   it('gets out of a retry storm that fixed counts never leave', () => {
@@ -131,9 +131,9 @@ describe.each(effort(VARIANTS.slice(0, 1), VARIANTS))('the shop, %s', (_, varian
   it('does not run away for a slow database', () => {
     const events = ({ services }, minute) => (services[2].wait = minute >= 20 ? 0.2 : 0);
     const frames = play(shop({ ...variant, events, minutes: 70 }));
-    const before = costBefore(frames, 20);
+    const before = at(frames, 20).cost;
     expectHeld(frames, 20, 70);
-    expect(Math.max(...between(frames, 20).map(({ cost }) => cost)) / before).toBeLessThan(1.45);
+    expect(Math.max(...between(frames, 20).map(({ cost }) => cost)) / before).toBeLessThan(1.35);
     expect([frames.at(-1).cost / before < 1.08, frames.at(-1).decision.effectiveness.reason]).toEqual([
       true,
       'ReplicasDoNotHelp',
@@ -147,11 +147,10 @@ describe.each(effort(VARIANTS.slice(0, 1), VARIANTS))('the shop, %s', (_, varian
         conditions.rate = 800 * size * (minute >= 20 && minute < 50 ? 2 : 1);
       };
       const frames = play(shop({ ...variant, events, minutes: 80 }));
-      // In the small shop db is full too, so the first doubling helps and earns a second.
       const peak = Math.max(...between(frames, 20).map(({ cost }) => cost));
-      expect(peak / costBefore(frames, 20)).toBeLessThan(size < 1 ? 6 : 4);
+      expect(peak / at(frames, 20).cost).toBeLessThan(4);
       expect(minutesMissed(between(frames, 51))).toBe(0);
-      expect(frames.at(-1).cost / costBefore(frames, 20)).toBeLessThan(1.15);
+      expect(frames.at(-1).cost / at(frames, 20).cost).toBeLessThan(1.15);
     }
   });
 });
@@ -173,7 +172,7 @@ describe('a restart', () => {
     );
     expect(most(frames)[0]).toBeLessThanOrEqual(4 * at(frames, 20).counts[0]);
     expect(frames.at(-1).cost / at(frames, 20).cost).toBeLessThan(1.1);
-    expect(frames.at(-1).decision.learned.estimate.evidence.proofs[1].load).toBeLessThan(40);
+    expect(frames.at(-1).decision.learned.estimate.brackets[1].good).toBeLessThan(40);
   });
 
   it('does not prolong the hold', () => {
@@ -184,7 +183,7 @@ describe('a restart', () => {
     ]);
   });
 
-  it('does not make an experiment start from its own replicas', () => {
+  it('does not make a trial start from its own replicas', () => {
     const frames = play(shop({ events: during(20, 99, 'networkDelay', 0.5), restarts: [22, 24, 35], minutes: 45 }));
     expect(most(frames)[1]).toBeGreaterThan(at(frames, 20).counts[1]);
     expect(frames.at(-1).cost / at(frames, 20).cost).toBeLessThan(1.08);

@@ -51,3 +51,39 @@ export const most = (frames) =>
   frames[0].counts.map((_, tier) => Math.max(...frames.map(({ counts }) => counts[tier])));
 export const meanCost = (frames) => frames.reduce((sum, { cost }) => sum + cost, 0) / frames.length;
 export const holds = ({ decision }) => decision.tiers.map(({ heldBy }) => heldBy);
+
+/** web calls api, with an SLA of 200ms, a preset's signals and no demands typed. */
+export function twoTiers({ api = {}, more = [], sla = { responseTime: '200ms' }, scaling = {}, ...story }) {
+  const services = [service('web', 0.005), service('api', 0.02, { caller: 0, wait: 0.03, ...api }), ...more];
+  const tiers = services.map(({ name }, index) => ({
+    name,
+    cpuUsage: { query: 'cpu' },
+    calls: services.filter(({ caller }) => caller === index).map(({ name: tier, times }) => ({ tier, times })),
+  }));
+  const manifest = shopInput({ sla, tiers, scaling });
+  return { services, manifest, clients: OPEN, instruments: PRESET, minutes: 90, seed: 1, ...story };
+}
+
+/** Adds to a service's wait what `extra` gives for each minute. */
+export function slowed(tier, extra) {
+  let usual;
+  return ({ services }, minute) => {
+    usual ??= services[tier].wait;
+    services[tier].wait = usual + Number(extra(minute));
+  };
+}
+
+export const together =
+  (...events) =>
+  (world, minute) =>
+    events.forEach((event) => event(world, minute));
+
+/** All that tierscale says in these frames. */
+export const words = (frames) =>
+  frames
+    .flatMap(({ decision }) => [
+      decision.effectiveness?.message,
+      ...decision.tiers.flatMap((tier) => [tier.why, tier.heldBecause]),
+    ])
+    .filter(Boolean)
+    .join('\n');

@@ -4,9 +4,10 @@ import { specSchema, type Spec, type SpecInput } from '../../src/api/spec.js';
 import { statusSchema } from '../../src/api/status.js';
 import { learnedIn } from '../../src/controller/1-observe/restore-learned.js';
 import { storedForm } from '../../src/controller/4-report/store-learned.js';
-import { decide } from '../../src/policy/decide.js';
+import { decide, type Decision } from '../../src/policy/decide.js';
 import { freshMemory } from '../../src/policy/memory.js';
-import type { Decision, Observation } from '../../src/policy/types.js';
+import type { Tuning } from '../../src/policy/tuning.js';
+import type { Observation } from '../../src/policy/types.js';
 import { hpaRule } from '../../src/simulator/policies/hpa.js';
 import { seeded } from '../random.js';
 import { meanOf, measurer, windowOf } from './measure.js';
@@ -52,14 +53,18 @@ export interface Frame {
   readonly cost: number;
   /** User requests a second, retries included. */
   readonly rate: number;
-  /** By service, the pods that its CPU usage would fill. */
-  readonly busyPods: readonly number[];
+  /** By service, the CPU time of a call on a warm pod. */
+  readonly demands: readonly number[];
   /** As decided at its end. */
   readonly counts: readonly number[];
   readonly decision: Decision | undefined;
 }
 
-export function tierscale({ instruments, seed, restarts = [], queries = (seen) => seen }: Story): Autoscaler {
+export function tierscale(
+  { instruments, seed, restarts = [], queries = (seen) => seen }: Story,
+  _spec?: Spec,
+  tuning?: Tuning,
+): Autoscaler {
   const measure = measurer(instruments, seeded(seed));
   let memory = freshMemory();
   let decision: Decision | undefined;
@@ -68,7 +73,13 @@ export function tierscale({ instruments, seed, restarts = [], queries = (seen) =
       const stored = JSON.stringify(storedForm(decision.learned));
       memory = freshMemory(learnedIn(statusSchema.parse(JSON.parse(stored))));
     }
-    ({ decision, memory } = decide(spec, queries(measure(world, spec), world.now / 60), memory, EPOCH + world.now));
+    ({ decision, memory } = decide(
+      spec,
+      queries(measure(world, spec), world.now / 60),
+      memory,
+      EPOCH + world.now,
+      tuning,
+    ));
     return { counts: decision.tiers.map((tier) => tier.desiredReplicas!), decision };
   };
 }
@@ -112,8 +123,8 @@ export function play(story: Story, entrant: Entrant = tierscale): Frame[] {
     const { counts, decision } = autoscaler(world, spec);
     counts.forEach((count, index) => world.pods[index]!.scale(count, world.now));
     const cost = meanOf(moments, (moment) => moment.cost);
-    const busyPods = world.services.map(({ cores }, index) => moments.at(-1)!.services[index]!.cpu / cores);
-    frames.push({ minute: world.now / 60, missed, time, cost, rate: arrived, busyPods, counts, decision });
+    const demands = world.services.map(({ demand }) => demand);
+    frames.push({ minute: world.now / 60, missed, time, cost, rate: arrived, demands, counts, decision });
   }
   return frames;
 }

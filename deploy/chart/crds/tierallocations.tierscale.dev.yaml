@@ -680,6 +680,13 @@ spec:
                             - rule: "!self.matches('^(0|(([0-9]+[.]?[0-9]*|[.][0-9]+)(ns|us|µs|μs|ms|s|m|h))+)$') || (duration(self) >= duration('1s')
                                 && duration(self) <= duration('30m'))"
                               message: must be between 1s and 30m
+                    growthLimit:
+                      description: The most replicas that a tier may be given, as a multiple of what its measured load is known to need. It
+                        needs an observed response time or error ratio.
+                      default: 3
+                      type: number
+                      minimum: 1
+                      maximum: 1000
                     incidentHold:
                       description: How long the last healthy counts are kept after load or CPU collapses, or errors rise, before the new level
                         is accepted as normal. A missed SLA is never accepted.
@@ -833,7 +840,7 @@ spec:
                   properties:
                     reason:
                       type: string
-                      description: "The most serious symptom: SLAMissed, Saturated, ErrorsHigh, LoadCollapsed, CPUCollapsed."
+                      description: "The most serious symptom: SLAMissed, Saturated, ErrorsHigh, LoadCollapsed, CPUCollapsed, TimeCollapsed."
                     message:
                       type: string
                       description: That symptom, with its figures.
@@ -841,13 +848,17 @@ spec:
                       type: string
                       format: date-time
                       description: When it began.
+                    lastSeen:
+                      type: string
+                      format: date-time
+                      description: When a symptom was last seen. Present once there is none, while the incident dies down.
                     quietSince:
                       type: string
                       format: date-time
                       description: When scaling.incidentHold began to count. Absent while the incident cannot be accepted as normal, as when
                         the SLA is missed.
                 experiment:
-                  description: Present once more replicas have been tried in this incident.
+                  description: "The loan: present from when replicas are borrowed in an incident until they have been returned."
                   type: object
                   required:
                     - stage
@@ -855,7 +866,19 @@ spec:
                   properties:
                     stage:
                       type: string
-                      description: Trying more replicas, or Futile if they did not help.
+                      description: Trying more replicas; Futile, if they were given back; Keeping those that help, though not enough; or
+                        Returning them after the incident.
+                    verdict:
+                      description: "What came of them: Helped, NoChange, Harmed, Unrelated, NotReady."
+                      type: string
+                    readyAt:
+                      type: string
+                      format: date-time
+                      description: When the replicas on trial were ready. In stage Futile, it is present once giving them back has been
+                        judged.
+                    errorRatio:
+                      description: The share of user requests that were failing when this stage began.
+                      type: number
                     since:
                       type: string
                       format: date-time
@@ -885,6 +908,12 @@ spec:
                     calmestExcess:
                       description: The response time at the lightest load, less CPU time. A rise from it is taken as queueing.
                       type: string
+                    basis:
+                      description: Digests of the SLA, the queries and the model that the learned figures belong to, and the last value of the
+                        forget annotation.
+                      type: object
+                      additionalProperties:
+                        type: string
                     marginAdjustment:
                       description: What missed minutes have added to Auto headroom's margin, or calm ones taken off, in typical forecast
                         errors.
@@ -953,6 +982,9 @@ spec:
                       modelReplicas:
                         description: The count that the model alone would run, with headroom.
                         type: integer
+                      borrowedReplicas:
+                        description: "How many of the desired replicas are on loan: neither the model nor the last healthy state asks for them."
+                        type: integer
                       arrivalRate:
                         description: The tier's calls a second, as measured.
                         type: number
@@ -1019,9 +1051,35 @@ spec:
                           step:
                             description: The share by which provenLoad may be exceeded in one step.
                             type: number
+                          release:
+                            description: A hash of the pod template that provenLoad and the limit belong to.
+                            type: string
+                          provenDemand:
+                            description: The service demand when provenLoad was proven.
+                            type: string
+                          returningLoad:
+                            description: While borrowed replicas are returned, the most calls a second for each at which it has been healthy since.
+                            type: number
+                          anchorReplicas:
+                            description: The last count at which it was healthy with no borrowed replicas.
+                            type: integer
+                          anchorLoad:
+                            description: The calls a second for each of those replicas.
+                            type: number
+                          mostReplicas:
+                            description: One less than the fewest replicas that did harm.
+                            type: integer
+                          mostReplicasUntil:
+                            type: string
+                            format: date-time
+                            description: When that is forgotten.
                           limit:
                             description: The calls a second for each replica above which the SLA was missed or errors rose.
                             type: number
+                          limitSince:
+                            type: string
+                            format: date-time
+                            description: When the limit was set.
                           limitUntil:
                             type: string
                             format: date-time
@@ -1030,17 +1088,17 @@ spec:
                             description: A hash of the pod template. The limit expires when it changes.
                             type: string
                           dayHighReplicas:
-                            description: The most replicas on which it has been healthy in the last day, to which an experiment goes back.
+                            description: The most replicas on which it has been healthy in the last day, to which an overload may go back.
                             type: integer
                           dayHighUntil:
                             type: string
                             format: date-time
                             description: When that is forgotten.
                           experimentFrom:
-                            description: The count to go back to if the experiment does not help.
+                            description: The count to go back to if the borrowed replicas do not help.
                             type: integer
                           experimentTo:
-                            description: The count that the experiment is trying.
+                            description: The count that was last tried; 0 if nothing was borrowed for this tier.
                             type: integer
                 conditions:
                   description: The resource's state, in the conventions of kstatus.
@@ -1059,7 +1117,7 @@ spec:
                     properties:
                       type:
                         type: string
-                        description: Ready, SLAMet, MetricsAvailable, SLAFeasible, TargetsHealthy, ScalingEffective or Stalled.
+                        description: Ready, SLAMet, MetricsAvailable, SLAFeasible, TargetsHealthy, ScalingEffective, Guarded or Stalled.
                       status:
                         type: string
                         enum:

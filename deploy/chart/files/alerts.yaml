@@ -57,7 +57,7 @@ groups:
         # RateLimit also slows a tier on its way down, which is no cause for alarm.
         expr: >-
           max by (namespace, name, tier, by) (
-            tierscale_held{by=~"MaxReplicas|PlausibleGrowth"}
+            tierscale_held{by=~"MaxReplicas|PlausibleGrowth|GrowthLimit"}
             or tierscale_held{by="RateLimit"} and on (namespace, name, tier) tierscale_desired_replicas < tierscale_model_replicas
           )
         for: 15m

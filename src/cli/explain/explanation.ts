@@ -31,6 +31,7 @@ export interface Explanation extends Pick<
   | 'errorRatio'
   | 'attainment'
   | 'incident'
+  | 'experiment'
   | 'lastScaleTime'
 > {
   name: string;
@@ -72,6 +73,7 @@ export function explanationOf({ name, namespace, generation, paused, spec, statu
     errorRatio: status.errorRatio,
     attainment: status.attainment,
     incident: status.incident,
+    experiment: status.experiment,
     lastScaleTime: status.lastScaleTime,
     problems: conditions
       .filter((condition) => condition.status === 'False')

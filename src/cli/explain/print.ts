@@ -24,6 +24,9 @@ const STALE_AFTER: Seconds = 25 * 60;
 const ENDS: Record<string, string> = {
   Incident: 'the application is healthy again',
   ResponseTimeHigh: 'more replicas have been tried, or the application is healthy again',
+  Loan: 'the borrowed replicas are returned, one step every two minutes or so',
+  GrowthLimit: 'the measured load rises, or you raise growthLimit',
+  PodsNotReady: 'all of its pods are ready',
   ProvenLoad: 'the tier has stayed healthy at a higher load for each replica',
   PlausibleGrowth: 'the rate falls back, or CPU usage or the response time confirms it',
   ScaleDownDelay: 'the load has stayed lower for all of scaleDownDelay',
@@ -50,7 +53,7 @@ const COLUMNS: Column<TierExplanation>[] = [
 ];
 
 export function describeExplanation(explanation: Explanation, now: Seconds): string {
-  const { name, namespace, mode, asOf, upToDate, incident, dueSurge, problems, tiers, lastScaleTime } = explanation;
+  const { name, namespace, mode, asOf, upToDate, dueSurge, problems, tiers, lastScaleTime } = explanation;
   const age = now - (parseInstant(asOf) ?? now);
   const isBlocked = mode === 'Auto' && problems.some(({ reason }) => BLOCKING_REASONS.has(reason));
   const title = `${paint('bold', printable(name))}${namespace ? `, in namespace ${printable(namespace)}` : ''}: ${isBlocked ? BLOCKED : MODES[mode]}.`;
@@ -67,8 +70,8 @@ export function describeExplanation(explanation: Explanation, now: Seconds): str
       loadLine(explanation),
       dueSurge &&
         `A surge to about ${shown(dueSurge.rate)} requests a second is due, as at this time of every ${printable(dueSurge.every)}.`,
-      incident &&
-        `${paint('red', 'Incident')} since ${when(incident.since, now)}: ${printable(incident.message)}. Nothing is scaled down meanwhile.`,
+      incidentLine(explanation, now),
+      loanLine(explanation, now),
       ...problems.map(
         ({ type, reason, message }) =>
           type !== 'SLAMet' && `${paint('yellow', `${type} is False (${reason})`)}: ${printable(message)}.`,
@@ -103,6 +106,30 @@ function slaLine({
   return `${verdict}: requests take ${formatDuration(observed)}, against ${goal}.${model}${record}`;
 }
 
+function incidentLine({ incident, slaMet }: Explanation, now: Seconds): string | undefined {
+  if (!incident) return undefined;
+  const [since, message] = [when(incident.since, now), printable(incident.message)];
+  return incident.lastSeen !== undefined || (slaMet && incident.reason === 'SLAMissed')
+    ? `The incident that began at ${since} is dying down. Its last sign was that ${message}. Nothing is scaled down until a window has passed without one.`
+    : `${paint('red', 'Incident')} since ${since}: ${message}. Nothing is scaled down meanwhile.`;
+}
+
+const LOAN_STAGES: Record<string, string> = {
+  Trying: 'on trial',
+  Keeping: 'kept, since they help',
+  Returning: 'being returned in steps',
+};
+
+function loanLine({ experiment, tiers }: Explanation, now: Seconds): string | undefined {
+  const borrowed = tiers.flatMap(({ name, borrowedReplicas }) =>
+    borrowedReplicas ? `${borrowedReplicas} for ${printable(name)}` : [],
+  );
+  const stage = experiment && LOAN_STAGES[experiment.stage];
+  return stage && borrowed.length > 0
+    ? `Borrowed replicas: ${borrowed.join(', ')}; ${stage} since ${when(experiment.since, now)}.`
+    : undefined;
+}
+
 function loadLine({ arrivalRate, plannedRate, errorRatio }: Explanation): string {
   if (arrivalRate === undefined) return 'The load is not known.';
   const failing = errorRatio ? `, of which ${percent(errorRatio, 1)} fail` : '';
@@ -121,6 +148,7 @@ function reasons(tiers: readonly TierExplanation[], now: Seconds): string[][] {
 
 function untilLine({ heldBy = '', until }: TierExplanation, now: Seconds): string {
   if (until === undefined) return ENDS[heldBy] ? `\n  Until: ${ENDS[heldBy]}.` : '';
+  if ((parseInstant(until) ?? now) < now) return `\n  Until: ${when(until, now)}, so the next decision looks again.`;
   const sooner =
     heldBy === 'Incident' ? `, or sooner if ${ENDS.Incident}` : heldBy === 'Undo' ? ', or the next release' : '';
   return `\n  Until: ${when(until, now)}${sooner}.`;

@@ -1,7 +1,7 @@
 /** Reads back what an earlier operator learned. */
 import { parseDuration, type Seconds } from '../../api/duration.js';
 import { parseInstant } from '../../api/instant.js';
-import { INCIDENT_REASONS } from '../../api/learned.js';
+import { INCIDENT_REASONS, LOAN_STAGES, LOAN_VERDICTS } from '../../api/learned.js';
 import type { Status, TierStatus } from '../../api/status.js';
 import type { Attainment } from '../../policy/1-judge/attainment.js';
 import type { TierHealth } from '../../policy/1-judge/health.js';
@@ -11,14 +11,14 @@ import { standingAt, type Level } from '../../policy/1-judge/level.js';
 import type { PodLog } from '../../policy/1-judge/pods.js';
 import { bounded } from '../../policy/2-estimate/calibration.js';
 import { newFilter } from '../../estimator/demand.js';
-import { NO_ROOM } from '../../policy/2-estimate/evidence/evidence.js';
-import type { Experiment } from '../../policy/2-estimate/evidence/experiment.js';
-import { UNPROVEN, type Proof } from '../../policy/2-estimate/evidence/proof.js';
-import { LONGEST_STEP } from '../../policy/2-estimate/evidence/step.js';
+import { UNPROVEN, type Bracket } from '../../policy/2-estimate/bracket.js';
 import { newRecord } from '../../policy/2-estimate/latency.js';
 import { NO_WAITS, type LearnedWait } from '../../estimator/waits.js';
 import { budgetOf } from '../../policy/3-forecast/budget.js';
+import type { Anchor } from '../../policy/5-borrow/anchor.js';
+import type { Loan } from '../../policy/5-borrow/loan.js';
 import type { Learned } from '../../policy/memory.js';
+import { TUNING } from '../../policy/tuning.js';
 
 const positive = (value: number | undefined): number | undefined =>
   value !== undefined && value > 0 ? value : undefined;
@@ -30,10 +30,11 @@ const levelAt = (value: number | undefined, time: Seconds = 0): Level | undefine
 export function learnedIn(status: Status): Learned {
   const { tiers = [], calibration, memory = {} } = status;
   const time = parseInstant(status.lastDecisionTime);
-  const excess = secondsIn(memory.calmestExcess);
+  const { queries, model, sla, forget } = memory.basis ?? {};
   const incident = incidentIn(status, time);
   return {
     names: tiers.map(({ name }) => name),
+    basis: { queries, model, sla, forget },
     judge: {
       ...blankJudge(tiers.length),
       time,
@@ -44,14 +45,8 @@ export function learnedIn(status: Status): Learned {
         tiers: tiers.map((tier) => healthIn(tier, time)),
       },
       incident,
-      podLogs: tiers.map((tier) => podLogIn(tier, parseInstant(status.lastScaleTime))),
+      pods: tiers.map((tier) => ({ log: podLogIn(tier, parseInstant(status.lastScaleTime)), shortfall: undefined })),
       doubtedSince: parseInstant(memory.doubtedSince),
-      dayHighs: tiers
-        .map(({ memory: { dayHighReplicas: count = 0, dayHighUntil } = {} }) => ({
-          count,
-          until: parseInstant(dayHighUntil) ?? 0,
-        }))
-        .map((high) => (high.until > 0 ? high : undefined)),
     },
     estimate: {
       filters: tiers.map(({ serviceDemand, idleCores = 0 }) => {
@@ -62,13 +57,12 @@ export function learnedIn(status: Status): Learned {
       }),
       pools: { ...NO_WAITS, learned: tiers.map(poolIn) },
       latency: calibration && newRecord(bounded(calibration), secondsIn(memory.unexplainedTime)),
-      evidence: {
-        proofs: tiers.map(proofIn),
-        room: tiers.map(() => NO_ROOM),
-        calm: excess === undefined ? undefined : { usual: undefined, calmest: { excess, tiers: undefined } },
-        experiment: incident && experimentIn(status),
-        examined: incident !== undefined,
-      },
+      brackets: tiers.map((tier) => bracketIn(tier, secondsIn(memory.calmestExcess))),
+    },
+    borrow: {
+      anchors: tiers.map(anchorIn),
+      loan: loanIn(status),
+      ceilings: tiers.map(({ memory = {} }) => countUntil(memory.mostReplicas, memory.mostReplicasUntil)),
     },
     attainment: attainmentIn(status),
     budget: budgetOf(memory.marginAdjustment ?? 0, memory.missesInHand ?? 0),
@@ -108,13 +102,40 @@ function poolIn({ waitTime: text, concurrency, memory = {} }: TierStatus): Learn
       };
 }
 
-function proofIn({ provenLoad, memory = {} }: TierStatus): Proof {
+function bracketIn({ provenLoad, memory = {} }: TierStatus, calmest: Seconds = Infinity): Bracket {
   const [load, until] = [positive(memory.limit), parseInstant(memory.limitUntil)];
+  const [returning, goal] = [memory.returningLoad ?? -1, positive(memory.anchorLoad)];
   return {
     ...UNPROVEN,
-    load: positive(provenLoad),
-    step: Math.min(Math.max(memory.step ?? 0, -LONGEST_STEP), LONGEST_STEP),
-    limit: load && until ? { load, until, release: memory.limitRelease } : undefined,
+    calmest,
+    release: memory.release ?? memory.limitRelease,
+    good: positive(provenLoad),
+    demand: positive(secondsIn(memory.provenDemand)),
+    step: Math.min(Math.max(memory.step ?? 0, 0), TUNING.longestStep),
+    bad:
+      load && until ? { load, since: parseInstant(memory.limitSince) ?? until - TUNING.harmMemory, until } : undefined,
+    returning: returning >= 0 && goal ? { load: returning, goal, time: 0 } : undefined,
+  };
+}
+
+function countUntil(
+  count: number | undefined,
+  instant: string | undefined,
+): { count: number; until: Seconds } | undefined {
+  const until = parseInstant(instant);
+  return count !== undefined && count > 0 && until !== undefined ? { count, until } : undefined;
+}
+
+/** A status with no anchor has the last healthy count, which is a better home than where its latest trial began. */
+function anchorIn({ provenLoad, memory = {} }: TierStatus): Anchor | undefined {
+  const count = positive(memory.anchorReplicas) ?? positive(memory.healthyReplicas) ?? positive(memory.experimentFrom);
+  if (count === undefined) return undefined;
+  const load = Math.max(0, memory.anchorLoad ?? provenLoad ?? 0);
+  return {
+    count,
+    load,
+    healthy: memory.healthyReplicas !== undefined,
+    high: countUntil(memory.dayHighReplicas, memory.dayHighUntil),
   };
 }
 
@@ -126,20 +147,29 @@ function incidentIn({ incident }: Status, lastSeen: Seconds | undefined): Incide
     reason,
     message: incident.message,
     since,
-    lastSeen: lastSeen ?? since,
+    lastSeen: parseInstant(incident.lastSeen) ?? lastSeen ?? since,
     quietSince: parseInstant(incident.quietSince),
   };
 }
 
-function experimentIn({ experiment, tiers = [] }: Status): Experiment | undefined {
+function loanIn({ experiment, tiers = [] }: Status): Loan | undefined {
+  const stage = LOAN_STAGES.find((known) => known === experiment?.stage);
   const since = parseInstant(experiment?.since);
-  if (!experiment || since === undefined) return undefined;
-  const from = tiers.map((tier) => tier.memory?.experimentFrom ?? tier.currentReplicas ?? 0);
-  const before = { time: secondsIn(experiment.responseTime) ?? 0, errors: 0, requests: experiment.arrivalRate ?? 0 };
-  if (experiment.stage === 'Futile') return { stage: 'Futile', from, since, before };
-  const to = tiers.map((tier) => tier.memory?.experimentTo ?? 0);
-  const bold = to.some((count, index) => count >= 2 * from[index]!);
-  return { stage: 'Trying', from, to, since, bold, firstLoads: [], readyAt: undefined, before };
+  if (!experiment || !stage || since === undefined) return undefined;
+  const verdict = LOAN_VERDICTS.find((known) => known === experiment.verdict);
+  return {
+    stage,
+    since,
+    verdict,
+    // Replicas that were given back with no verdict are not known, and so cannot be taken again.
+    readyAt: stage === 'Futile' && !verdict ? since : parseInstant(experiment.readyAt),
+    counts: tiers.map((tier) => Math.max(0, tier.memory?.experimentTo ?? 0)),
+    before: {
+      time: secondsIn(experiment.responseTime) ?? 0,
+      errors: experiment.errorRatio ?? 0,
+      requests: experiment.arrivalRate ?? 0,
+    },
+  };
 }
 
 function attainmentIn({ memory = {} }: Status): Attainment | undefined {

@@ -1,7 +1,7 @@
 /** Writes a decision's counts, in an order that never leaves the application with less than it should have. */
 import type { Allocation } from '../../kube/allocation.js';
 import type { Cluster, ScaleChange } from '../../kube/cluster.js';
-import type { Decision } from '../../policy/types.js';
+import type { Decision } from '../../policy/decide.js';
 import type { Target } from '../1-observe/targets.js';
 
 export interface TierChange extends ScaleChange {

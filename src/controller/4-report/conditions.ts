@@ -26,6 +26,13 @@ const STALLING = [
   'QueryRejected',
 ];
 
+const UNGUARDED: Verdict<string> = {
+  status: 'False',
+  reason: 'ResponseTimeNotObserved',
+  message:
+    'mode is Auto, but no response time is observed, so a wrong model would go unnoticed; add a preset or observedResponseTime',
+};
+
 const PROBLEMS_SHOWN = 3;
 const MAX_MESSAGE_LENGTH = 2048;
 
@@ -42,6 +49,7 @@ export function verdictsOf(findings: Findings): Verdicts {
     summarise(conflictProblems(findings)) ??
     summarise(targetProblems) ??
     (failed[0]?.essential ? summarise(queryProblems) : undefined) ??
+    (effectiveness?.reason === 'ScalingDidHarm' ? effectiveness : undefined) ??
     (feasibility.status === 'True' ? undefined : feasibility);
   const { Ready, Stalled } = readiness(blocking, working(findings));
   return {
@@ -58,6 +66,7 @@ export function verdictsOf(findings: Findings): Verdicts {
       message: 'every workload is there, and nothing is wrong with it',
     }),
     ...(effectiveness && { ScalingEffective: effectiveness }),
+    ...(findings.allocation.spec.mode === 'Auto' && measurement.responseTime === 'unused' && { Guarded: UNGUARDED }),
   };
 }
 

@@ -35,6 +35,7 @@ export class TroubleLog {
   }
 }
 
+/** `Guarded` is advice about the spec. Nothing has happened, and nothing recovers. */
 function troubles(conditions: readonly Condition[]): Condition[] {
-  return conditions.filter(({ status }) => status === 'False');
+  return conditions.filter(({ type, status }) => status === 'False' && type !== 'Guarded');
 }

@@ -105,6 +105,11 @@ export const TIER_SERIES: Series<(findings: Findings, index: number) => Value>[]
     help: 'The count that the model alone would run, before any guard.',
     read: ({ decision }, index) => decision.tiers[index]!.modelReplicas,
   },
+  {
+    name: 'borrowed_replicas',
+    help: 'How many of the desired replicas are on loan, to see whether they help in an incident.',
+    read: ({ decision }, index) => decision.tiers[index]!.borrowedReplicas ?? 0,
+  },
 ];
 
 /** What is kept of a reconcile until the next. Values follow the order of the series above. */

@@ -35,12 +35,16 @@ function sameEssence(before: Status, after: Status): boolean {
         one.desiredReplicas === other.desiredReplicas &&
         one.cores === other.cores &&
         one.cost === other.cost &&
-        one.memory?.limitUntil === other.memory?.limitUntil,
+        one.memory?.limitUntil === other.memory?.limitUntil &&
+        one.memory?.mostReplicasUntil === other.memory?.mostReplicasUntil &&
+        one.memory?.release === other.memory?.release,
     ) &&
     // A new operator must find these, and each tier's limit.
     before.incident?.since === after.incident?.since &&
     before.incident?.quietSince === after.incident?.quietSince &&
     before.experiment?.since === after.experiment?.since &&
+    before.experiment?.readyAt === after.experiment?.readyAt &&
+    before.memory?.basis?.forget === after.memory?.basis?.forget &&
     before.memory?.doubtedSince === after.memory?.doubtedSince &&
     pairwise(
       before.conditions,
@@ -54,6 +58,7 @@ function sameWording(before: Status, after: Status): boolean {
   const unusualHold = ({ heldBy }: TierStatus): string | undefined => (ORDINARY_HOLDS.includes(heldBy) ? '' : heldBy);
   return (
     before.algorithm === after.algorithm &&
+    before.incident?.lastSeen === after.incident?.lastSeen &&
     before.incident?.reason === after.incident?.reason &&
     before.dueSurge?.every === after.dueSurge?.every &&
     pairwise(
@@ -80,6 +85,7 @@ function sameFigures(before: Status, after: Status): boolean {
         near(one.serviceDemand, other.serviceDemand) &&
         near(one.waitTime, other.waitTime) &&
         near(one.concurrency, other.concurrency) &&
+        one.memory?.anchorReplicas === other.memory?.anchorReplicas &&
         near(one.provenLoad, other.provenLoad),
     ) &&
     Object.keys(calibrated).length === Object.keys(calibration).length &&

@@ -10,14 +10,23 @@ import { rounded, storedForm } from './store-learned.js';
 export function figuresOf({ measurement, targets, decision, action }: Findings, before: Status, now: Seconds): Status {
   const learned = storedForm(decision.learned);
   const tiers = targets.map((target, index): TierStatus => {
-    const { desiredReplicas, modelReplicas, arrivalRate, utilization, heldBy, heldBecause, heldUntil } =
-      decision.tiers[index]!;
+    const {
+      desiredReplicas,
+      modelReplicas,
+      borrowedReplicas,
+      arrivalRate,
+      utilization,
+      heldBy,
+      heldBecause,
+      heldUntil,
+    } = decision.tiers[index]!;
     const [currentReplicas, ready] = [replicasAfter(target, action), target.workload?.readyReplicas];
     const decided = {
       currentReplicas,
       readyReplicas: ready && Math.min(ready, currentReplicas!),
       desiredReplicas,
       modelReplicas,
+      borrowedReplicas,
       arrivalRate: rounded(arrivalRate),
       utilization: rounded(utilization),
       heldBy,
@@ -34,7 +43,7 @@ export function figuresOf({ measurement, targets, decision, action }: Findings, 
     dueSurge: decision.dueSurge && { ...decision.dueSurge, rate: rounded(decision.dueSurge.rate)! },
     predictedResponseTime: durationOf(decision.predictedResponseTime),
     nextResponseTime: durationOf(decision.nextResponseTime),
-    observedResponseTime: durationOf(measurement.responseTime),
+    observedResponseTime: durationOf(decision.responseTime),
     errorRatio: typeof measurement.errorRatio === 'number' ? rounded(measurement.errorRatio) : undefined,
     lastScaleTime: action.done.length > 0 ? formatInstant(now) : before.lastScaleTime,
     cost: decision.cost,

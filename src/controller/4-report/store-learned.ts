@@ -22,27 +22,40 @@ const unlessEmpty = <Fields extends object>(fields: Fields): Fields | undefined 
 
 /** The part of a status that holds what was learned. */
 export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
-  const { judge, estimate, attainment, budget } = learned;
+  const {
+    judge,
+    estimate,
+    borrow: { loan },
+    attainment,
+    budget,
+  } = learned;
   const { health, incident } = judge;
-  const { latency, evidence } = estimate;
-  const { experiment, calm } = evidence;
+  const { latency } = estimate;
   return {
     lastDecisionTime: instantOf(judge.time),
     attainment: rounded(attainment && shareMet(attainment)),
     calibration:
       latency &&
-      Object.fromEntries(Object.entries(latency.calibration).map(([name, value]) => [name, rounded(value)!])),
+      Object.fromEntries(
+        Object.entries(latency.calibration)
+          .filter(([name, value]) => name !== 'warmUp' || value > 0)
+          .map(([name, value]) => [name, rounded(value)!]),
+      ),
     incident: incident && {
       reason: incident.reason,
       message: incident.message,
       since: formatInstant(incident.since),
+      lastSeen: incident.lastSeen < judge.time! ? formatInstant(incident.lastSeen) : undefined,
       quietSince: instantOf(incident.quietSince),
     },
-    experiment: experiment && {
-      stage: experiment.stage,
-      since: formatInstant(experiment.since),
-      responseTime: durationOf(experiment.before.time),
-      arrivalRate: rounded(experiment.before.requests),
+    experiment: loan && {
+      stage: loan.stage,
+      since: formatInstant(loan.since),
+      verdict: loan.verdict,
+      readyAt: instantOf(loan.readyAt),
+      responseTime: durationOf(loan.before.time),
+      errorRatio: rounded(loan.before.errors),
+      arrivalRate: rounded(loan.before.requests),
     },
     memory: unlessEmpty({
       // A level that has stood for only a moment must not come back as one that has stood for long.
@@ -53,7 +66,8 @@ export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
       responseTime: durationOf(health.time),
       errorRatio: rounded(health.errors),
       unexplainedTime: durationOf(latency?.unexplained),
-      calmestExcess: durationOf(calm?.calmest.excess),
+      calmestExcess: durationOf(estimate.brackets.find(({ calmest }) => calmest < Infinity)?.calmest),
+      basis: Object.fromEntries(Object.entries(learned.basis).filter(([, digest]) => digest !== undefined)),
       marginAdjustment: rounded(budget.adjustment) || undefined,
       missesInHand: rounded(budget.credit) || undefined,
       doubtedSince: instantOf(judge.doubtedSince),
@@ -65,19 +79,19 @@ export function storedForm(learned: Learned): Status & { tiers: TierStatus[] } {
   };
 }
 
-function storedTier({ names, judge, estimate }: Learned, index: number): TierStatus {
+function storedTier({ names, judge, estimate, borrow }: Learned, index: number): TierStatus {
   const filter = estimate.filters[index];
   const pool = estimate.pools.learned[index];
   const health = judge.health.tiers[index]!;
-  const { proofs, experiment } = estimate.evidence;
-  const { load, step, limit } = proofs[index]!;
+  const { good, demand, step, bad, returning, release } = estimate.brackets[index]!;
+  const [anchor, ceiling] = [borrow.anchors[index], borrow.ceilings[index]];
   return {
     name: names[index]!,
     serviceDemand: durationOf(filter?.demand),
     idleCores: rounded(filter?.line?.idleCores),
     waitTime: durationOf(pool?.waitTime),
     concurrency: pool && pool.workers < Infinity ? pool.workers : undefined,
-    provenLoad: rounded(load),
+    provenLoad: rounded(good),
     memory: unlessEmpty({
       healthyReplicas: healthyCount(health) || undefined,
       arrivalRate:
@@ -88,14 +102,22 @@ function storedTier({ names, judge, estimate }: Learned, index: number): TierSta
       responseTime: durationOf(health.time),
       hidesQueue: pool?.hidden || undefined,
       slotScale: pool && pool.workers < Infinity ? rounded(pool.scale) : undefined,
-      step: load === undefined ? undefined : rounded(step),
-      limit: rounded(limit?.load),
-      limitUntil: instantOf(limit?.until),
-      limitRelease: limit?.release,
-      dayHighReplicas: judge.dayHighs[index]?.count,
-      dayHighUntil: instantOf(judge.dayHighs[index]?.until),
-      experimentFrom: experiment?.from[index],
-      experimentTo: experiment?.stage === 'Trying' ? experiment.to[index] : undefined,
+      step: good && rounded(step),
+      release,
+      provenDemand: durationOf(demand),
+      returningLoad: rounded(returning?.load),
+      limit: rounded(bad?.load),
+      limitSince: instantOf(bad?.since),
+      limitUntil: instantOf(bad?.until),
+      limitRelease: bad && release,
+      anchorReplicas: anchor?.count,
+      anchorLoad: rounded(anchor?.load),
+      mostReplicas: ceiling?.count,
+      mostReplicasUntil: instantOf(ceiling?.until),
+      dayHighReplicas: anchor?.high?.count,
+      dayHighUntil: instantOf(anchor?.high?.until),
+      experimentFrom: borrow.loan && anchor?.count,
+      experimentTo: borrow.loan?.counts[index],
     }),
   };
 }

@@ -2,7 +2,6 @@
 import type { Seconds } from '../../api/duration.js';
 import { highest, slide, type Peaks } from '../peaks.js';
 import { smoothed } from '../smoothing.js';
-import type { Observation } from '../types.js';
 import { USUAL_WINDOWS, withReading, type Level } from './level.js';
 import type { Reading } from './reading.js';
 
@@ -45,19 +44,12 @@ export function usualCalls(health: Health, index: number, visits: number): numbe
   return health.tiers[index]!.calls?.mean ?? (health.requests && health.requests.mean * visits);
 }
 
-export function withHealthyReading(
-  health: Health,
-  observation: Observation,
-  reading: Reading,
-  elapsed: Seconds,
-  now: Seconds,
-): Health {
+export function withHealthyReading(health: Health, reading: Reading, elapsed: Seconds, now: Seconds): Health {
   const { window, settling } = reading;
   const usual = (mean: number | undefined, value: number | undefined, memory: Seconds): number | undefined =>
     value === undefined ? mean : smoothed(mean, value, elapsed, memory);
   const tiers = health.tiers.map((tier, index): TierHealth => {
-    const { calls, cpu, pods, time } = reading.tiers[index]!;
-    const hasOwnRate = observation.tiers[index]!.arrivalRate !== 'unused';
+    const { calls, cpu, pods, time, hasOwnRate } = reading.tiers[index]!;
     if (reading.ratesOnly && !hasOwnRate) return UNSEEN_TIER;
     const startupFree = pods?.starting === 0 || pods?.settled;
     return {

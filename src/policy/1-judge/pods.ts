@@ -11,6 +11,8 @@ export interface RecentPods {
   readonly most: number;
   /** The most that were starting in that time. They may have used CPU, but served nothing. */
   readonly starting: number;
+  /** How many more are ready than at some time in the last few windows. They may still be warming up. */
+  readonly added: number;
   /** For how long no count has changed; Infinity if none has been seen to. */
   readonly steadyFor: Seconds;
   /** Whether that is long enough for a reading to be of these pods alone, warmed up. */
@@ -30,15 +32,16 @@ export function logPods(log: PodLog, ready: number, starting: number, { settling
   if (!last || last.since > now) return [{ since: -Infinity, ready, starting }];
   if (last.ready === ready && last.starting === starting) return log;
   return [
-    ...log.filter((_, index) => (log[index + 1]?.since ?? now) > now - settling),
+    ...log.filter((_, index) => (log[index + 1]?.since ?? now) > now - 2 * settling),
     { since: now, ready, starting },
   ];
 }
 
 export function recentPods(log: PodLog, { window, lag, settling }: Timing, now: Seconds): RecentPods {
-  let [mean, most, starting] = [0, 0, 0];
+  let [mean, most, starting, fewest] = [0, 0, 0, Infinity];
   for (const [index, entry] of log.entries()) {
     const until = log[index + 1]?.since ?? Infinity;
+    if (until > now - 2 * settling) fewest = Math.min(fewest, entry.ready);
     if (until <= now - settling) continue;
     most = Math.max(most, entry.ready);
     starting = Math.max(starting, entry.starting);
@@ -46,5 +49,36 @@ export function recentPods(log: PodLog, { window, lag, settling }: Timing, now: 
     mean += (entry.ready * Math.max(0, Math.min(until, now - lag) - Math.max(from, now - lag - window))) / window;
   }
   const { ready, since } = log.at(-1)!;
-  return { ready, mean, most, starting, steadyFor: now - since, settled: now - since >= settling };
+  return {
+    ready,
+    mean,
+    most,
+    starting,
+    added: ready - fewest,
+    steadyFor: now - since,
+    settled: now - since >= settling,
+  };
+}
+
+/** Pods that were ready, or should have been, and are not. */
+export interface Shortfall {
+  readonly since: Seconds;
+  /** The ready pods before it, and the fewest since. */
+  readonly from: number;
+  readonly fewest: number;
+}
+
+/** New pods that are slow to start, or that the cluster has no room for, are no shortfall: more would not come either. */
+export function shortfallOf(
+  before: Shortfall | undefined,
+  wasReady: number,
+  ready: number,
+  replicas: number,
+  now: Seconds,
+): Shortfall | undefined {
+  if (ready >= replicas) return undefined;
+  const { since = now, from = Math.min(wasReady, replicas), fewest = ready } = before ?? {};
+  return before || ready < from
+    ? { since, from, fewest: ready < wasReady && replicas >= from ? Math.min(fewest, ready) : fewest }
+    : undefined;
 }

@@ -14,6 +14,11 @@ export function servingCpu({ cpu, startupCpu, calls = 0 }: TierReading, demand: 
   return cpu && Math.max(cpu - startupCpu, Math.min(cpu, calls * demand));
 }
 
+/** The whole pods that this CPU fills. */
+export function busyPods(tier: TierReading): number {
+  return Math.floor((servingCpu(tier) ?? 0) / tier.cores);
+}
+
 /** Under a loose SLA a tier may be meant to run this busy. It is full if its queue alone would break the SLA. */
 export function isFull({ sla }: Spec, { visits }: Tier, reading: TierReading, demand: Seconds = 0): boolean {
   const { pods, cores } = reading;

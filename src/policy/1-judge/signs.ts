@@ -1,6 +1,7 @@
 /** The signs of an incident. Each gives its finding in words, or nothing. */
 import { formatDuration, type Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
+import type { Tuning } from '../tuning.js';
 import { figure, percentage } from '../words.js';
 import type { Health } from './health.js';
 import { isFarBelow, lowest, type Level } from './level.js';
@@ -12,12 +13,11 @@ const ERRORS = { least: 0.02, atFirst: 0.04, deviations: 3 };
 const COUNTING_DEVIATIONS = 4;
 /** With nothing else to go by, a rate must have been watched for this long before it can be said to collapse. */
 export const LEAST_WATCH: Seconds = 600;
-/** A tier that uses fewer cores is too quiet to tell. */
-const LEAST_CPU = 0.05;
 
-export function slaMissed({ sla }: Spec, { time }: Reading): string | undefined {
+export function slaMissed({ sla }: Spec, { time, span, window }: Reading): string | undefined {
   if (time === undefined || time <= sla.responseTime) return undefined;
-  return `the response time is ${formatDuration(time)}, above the SLA of ${formatDuration(sla.responseTime)}`;
+  const over = span >= 2 * window ? ` over the last ${Math.round(span / 60)} minutes` : '';
+  return `the response time${over} is ${formatDuration(time)}, above the SLA of ${formatDuration(sla.responseTime)}`;
 }
 
 export function errorsHigh({ errors, requests = 0, window }: Reading, health: Health): string | undefined {
@@ -54,13 +54,35 @@ export function loadCollapsed(
 }
 
 /** As when calls fail early. A fall that fewer requests or fewer pods explain does not count. */
-export function cpuCollapsed(spec: Spec, reading: Reading, health: Health, wasSo: boolean): string | undefined {
+export function cpuCollapsed(
+  spec: Spec,
+  reading: Reading,
+  health: Health,
+  wasSo: boolean,
+  { leastCpu }: Tuning,
+): string | undefined {
   const traffic = (reading.requests ?? 0) / (health.requests?.mean ?? 0);
   for (const [index, { cpu: usual, pods: usualPods }] of health.tiers.entries()) {
     const { cpu, pods } = reading.tiers[index]!;
-    if (!usual || !usualPods || !pods || cpu === undefined || usual.mean < LEAST_CPU) continue;
+    if (!usual || !usualPods || !pods || cpu === undefined || usual.mean < leastCpu) continue;
     if (!isFarBelow(usual, cpu / Math.min(1, traffic, pods.mean / usualPods), wasSo)) continue;
     return `the CPU usage of ${spec.tiers[index]!.name} fell from ${figure(usual.mean)} to ${figure(cpu)} cores`;
   }
   return undefined;
+}
+
+/** As when calls fail early, in tiers that use too little CPU to tell. More pods, or a flood of cheap requests, would explain it too. */
+export function timeCollapsed(
+  { time, requests = 0, tiers }: Reading,
+  health: Health,
+  wasSo: boolean,
+  tuning: Tuning,
+): string | undefined {
+  if (time === undefined || !health.time || time >= tuning.collapsedTime * health.time) return undefined;
+  if (
+    !wasSo &&
+    (tiers.some(({ pods }) => pods?.added) || requests > tuning.jumpAgainstCpu * (health.requests?.mean ?? 0))
+  )
+    return undefined;
+  return `the response time fell from ${formatDuration(health.time)} to ${formatDuration(time)}, as when calls fail early`;
 }

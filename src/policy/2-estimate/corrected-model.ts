@@ -1,12 +1,10 @@
 /** The queueing model with the calibration applied: for comparing with the observed time, and for sizing. */
 import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
-import { breakdown } from '../../solver/breakdown.js';
 import { hasCalls } from '../../solver/graph/calls.js';
 import type { Tier } from '../../solver/index.js';
 import { endToEndTime, lowestTime } from '../../solver/model.js';
 import type { Reading } from '../1-judge/reading.js';
-import type { Observation } from '../types.js';
 import { UNCALIBRATED, type Calibration, type Model } from './calibration.js';
 import type { LatencyRecord } from './latency.js';
 
@@ -16,8 +14,6 @@ const LEAST_QUEUEING = 1 / 3;
 /** Nor does unexplained time leave less for it than this share of the time on the CPU. */
 const LEAST_FOR_CPU = 0.3;
 
-const BUSIEST_POOL = 0.75;
-
 /** What is believed of a tier: as learned, or else as declared. */
 export interface Figures {
   readonly serviceDemand: Seconds | undefined;
@@ -26,12 +22,7 @@ export interface Figures {
 }
 
 /** The tiers as the solver takes them, at the measured rates. */
-export function solverTiers(
-  spec: Spec,
-  observation: Observation,
-  reading: Reading,
-  figures: readonly Figures[],
-): Tier[] {
+export function solverTiers(spec: Spec, reading: Reading, figures: readonly Figures[]): Tier[] {
   const isGraph = hasCalls(spec.tiers);
   return spec.tiers.map(({ name, calls, visits }, index) => ({
     name,
@@ -41,25 +32,10 @@ export function solverTiers(
     concurrency: figures[index]!.concurrency,
     calls,
     visits: isGraph ? 1 : visits,
-    cores: observation.tiers[index]!.cores,
-    burstCores: observation.tiers[index]!.burstCores,
-    cost: observation.tiers[index]!.cost,
+    cores: reading.tiers[index]!.workload.cores,
+    burstCores: reading.tiers[index]!.workload.burstCores,
+    cost: reading.tiers[index]!.workload.cost,
   }));
-}
-
-/** A typed pool that could not have served the load that a replica has been healthy at is wrong, or its wait is. */
-export function withProvenSlots(tiers: Tier[], provenLoads: readonly number[]): Tier[] {
-  if (!tiers.some(({ concurrency }, index) => concurrency !== undefined && provenLoads[index]! > 0)) return tiers;
-  const unqueued = breakdown(
-    { tiers },
-    tiers.map(() => Infinity),
-  );
-  return tiers.map((tier, index) => {
-    const busySlots = provenLoads[index]! * unqueued[index]!.callTime;
-    return busySlots > (tier.concurrency ?? Infinity)
-      ? { ...tier, concurrency: Math.ceil(busySlots / BUSIEST_POOL) }
-      : tier;
-  });
 }
 
 /** `measured` says whose demands come from CPU usage. The others' are corrected by `demandFactor`. */
@@ -111,7 +87,7 @@ export function timing(
   const most = Math.max(1, inTiers / (lowest + LEAST_QUEUEING * (inTiers - lowest)));
   // Requests that are seen to take less than the model's time with no queueing prove it wrong at once.
   const stretch = Math.min(calibration.timeFactor, most, Math.max(usual - sla.fixedDelay, lowest / 10) / lowest || 1);
-  const allowed = inTiers / Math.min(1 + SCATTERS_OF_ROOM * calibration.scatter, most / stretch);
+  const allowed = inTiers / Math.min(1 + SCATTERS_OF_ROOM * calibration.scatter + calibration.warmUp, most / stretch);
   const least = stretch * (lowest + LEAST_FOR_CPU * lowestTime({ tiers: cpuOnly(tiers), percentile: sla.percentile }));
   // What the factors cannot explain is taken as a wait, which leaves that much less for the queues.
   const left = Math.min(allowed, Math.max(least, allowed - Math.max(0, unexplained)));

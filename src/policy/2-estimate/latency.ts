@@ -25,7 +25,12 @@ export function observeLatency(
 ): LatencyRecord {
   const { calibration, anchor } = record;
   const predicted = model.time(calibration);
-  if (predicted === Infinity || observed <= 0) return record;
+  if (observed <= 0) return record;
+  // A model that expects an overload of a healthy application has demands that are too high.
+  if (predicted === Infinity)
+    return model.factor === 'timeFactor'
+      ? record
+      : { ...record, calibration: corrected(calibration, model, errorOf(calibration, model, observed), elapsed) };
   const unexplained = smoothed(record.unexplained, Math.max(observed - predicted, -observed), elapsed, RESPONSE);
   const nudged = corrected(calibration, model, errorOf(calibration, model, observed), elapsed);
   if (anchor && Math.abs(now - anchor.time) < window) return { calibration: nudged, unexplained, anchor };

@@ -5,18 +5,16 @@ import { afterGap, learn, newFilter, type DemandFilter } from '../../estimator/d
 import { learnWaits, type WaitMemory } from '../../estimator/waits.js';
 import type { Tier } from '../../solver/index.js';
 import type { Judgement } from '../1-judge/judge.js';
-import type { Observation } from '../types.js';
 
 /** Undefined if the tier's CPU usage is not measured. */
 export function filterAfter(
   spec: Spec,
-  observation: Observation,
   judgement: Judgement,
   index: number,
   before: DemandFilter | undefined,
   now: Seconds,
 ): DemandFilter | undefined {
-  if (observation.tiers[index]!.cpuUsage === 'unused') return undefined;
+  if (!judgement.reading.tiers[index]!.measuresCpu) return undefined;
   const filter = before ?? newFilter();
   const { serviceDemand: declared, visits } = spec.tiers[index]!;
   const { kind, signs, saturated, reading } = judgement;
@@ -26,6 +24,7 @@ export function filterAfter(
     !judgement.doubt &&
     signs.every(({ reason }) => reason === 'SLAMissed' || reason === 'Saturated') &&
     (declared === undefined || !saturated[index]);
+  if (kind === 'Cold' && !isFirst) return filter;
   if (kind !== 'Healthy' && !isFirst) return afterGap(filter);
 
   const { calls, cpu, startupCpu, time, cores, pods } = reading.tiers[index]!;
@@ -47,7 +46,6 @@ export function filterAfter(
 /** For a healthy reading of pods that have settled. `tiers` have the figures believed so far. */
 export function waitsAfter(
   spec: Spec,
-  observation: Observation,
   { reading }: Judgement,
   tiers: readonly Tier[],
   memory: WaitMemory,
@@ -64,6 +62,6 @@ export function waitsAfter(
     seenAt: now,
   };
   const typed = spec.tiers.map(({ concurrency }) => concurrency);
-  const release = observation.tiers.map((tier) => tier.release).join();
+  const release = reading.tiers.map(({ workload }) => workload.release).join();
   return learnWaits(memory, point, { tiers, typed, release, window });
 }

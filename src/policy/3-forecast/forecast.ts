@@ -41,7 +41,7 @@ const LATENESS: Seconds = 15;
 
 export function forecast(
   spec: Spec,
-  observation: Observation,
+  past: Pick<Observation, 'history' | 'weeks'>,
   { showsTraffic, doubt, reading }: Judgement,
   memory: ForecastMemory,
   { budget, boost }: { budget: Budget; boost: number },
@@ -55,14 +55,14 @@ export function forecast(
     horizon: reading.window + reading.lag + scaling.interval + scaling.podStartupTime,
     longestSilence: 2 * scaling.interval + LATENESS,
   };
-  const signals = [observation.arrivalRate, ...observation.tiers.map((tier) => tier.arrivalRate)];
+  const signals = reading.rates;
   const sources = sourcesOf(spec);
   const needsRequests = signals.includes('unused', 1);
 
   const lead = signals[0] === 'unused' && !needsRequests ? 1 : 0;
   // An unforeseen surge is often an incident, and it is just what must be learned. A false rate is not.
   const rate = doubt ? undefined : trusted(signals[lead]);
-  const news = { source: sources[lead]!, rate, past: observation.weeks };
+  const news = { source: sources[lead]!, rate, past: past.weeks };
   const recurrence = learnsPatterns(spec)
     ? remember(memory.recurrence, news, pace, leastChanceOf(budget), now)
     : undefined;
@@ -75,9 +75,7 @@ export function forecast(
     const before = inPlace?.source === source ? inPlace : memory.streams.find((stream) => stream?.source === source);
     const last = before ?? newStream(source, now);
     const watched = record(showsTraffic ? last : unsettled(last, now, pace), trusted(signal), now, pace, expectation);
-    return observation.history
-      ? withHistory(watched, observation.history, index, historyWindow(spec).step, pace)
-      : watched;
+    return past.history ? withHistory(watched, past.history, index, historyWindow(spec).step, pace) : watched;
   });
 
   const { headroom } = scaling;

@@ -4,10 +4,10 @@ import type { Spec } from '../../api/spec.js';
 import type { Solution } from '../../solver/index.js';
 import type { Counts, Sizer } from './sizer.js';
 
-export interface Allocation {
+export interface Proposal {
   readonly counts: Counts;
-  /** The rate that the counts are sized for, and the solver's answer for it. */
-  readonly level: 'planned' | 'held';
+  /** The rate that the counts are sized for, and the model's own answer for it. */
+  readonly rate: 'planned' | 'held';
   readonly optimum: Solution;
   readonly forgone: Forgone | undefined;
 }
@@ -42,7 +42,7 @@ export function allocate(
   mayShrink: boolean,
   before: Forgone | undefined,
   now: Seconds,
-): Allocation {
+): Proposal {
   let floor = current;
   let forgone = mayShrink ? undefined : before && { ...before, time: now };
   if (mayShrink && spec.scaling.headroom !== 'Auto') floor = stillNeeded(sizer, current, TIE);
@@ -54,12 +54,11 @@ export function allocate(
     else if (saving > 0) forgone = { time: now, total };
   }
   if (mayShrink && sizer.meets('held', floor)) {
-    return { counts: floor, level: 'held', optimum: sizer.cheapest('held'), forgone };
+    return { counts: floor, rate: 'held', optimum: sizer.optimum('held'), forgone };
   }
 
   // The held rate is history, which keeps replicas but never adds any.
-  const optimum = sizer.cheapest('planned');
-  return { counts: grow(sizer, floor, optimum), level: 'planned', optimum, forgone };
+  return { counts: grow(sizer, floor), rate: 'planned', optimum: sizer.optimum('planned'), forgone };
 }
 
 /** The replicas to keep, since some rate within the scale-down delay has needed them. */
@@ -79,8 +78,9 @@ function stillNeeded(sizer: Sizer, current: Counts, leastSaving: number): Counts
 }
 
 /** The cheapest counts, at or above the floor, for the planned rate. */
-function grow(sizer: Sizer, floor: Counts, optimum: Solution): Counts {
+function grow(sizer: Sizer, floor: Counts): Counts {
   if (sizer.meets('needed', floor)) return floor;
+  const optimum = sizer.cheapest('planned');
   const raised = optimum.replicas.map((count, index) => Math.max(count, floor[index]!));
   if (optimum.feasible) {
     const aboveFloor = raised.every((count, index) => count === optimum.replicas[index]);

@@ -1,6 +1,6 @@
 import type { Solution } from '../../solver/index.js';
 import type { Service } from '../3-forecast/budget.js';
-import type { Situation } from '../5-guard/guard.js';
+import type { Situation } from './situation.js';
 
 /**
  * How the measured rate fared on the counts that were serving in the middle of its window. It goes by

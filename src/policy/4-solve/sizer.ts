@@ -9,7 +9,7 @@ import type { Estimate } from '../2-estimate/estimate.js';
 import type { Outlook } from '../3-forecast/outlook.js';
 
 /** One of the rates in an outlook. */
-export type Level = 'measured' | 'needed' | 'planned' | 'held';
+export type Rate = 'measured' | 'needed' | 'planned' | 'held';
 
 /** A replica count for each tier. */
 export type Counts = readonly number[];
@@ -40,16 +40,18 @@ export class Sizer {
   readonly #stretch: number;
   readonly #outlooks: readonly Outlook[];
   readonly #earlier: readonly Solved[];
-  /** Serves every level in turn, since making a problem for each takes a fifth of a replay's time. */
+  readonly #floors: Counts;
+  /** Serves every rate in turn, since making a problem for each takes a fifth of a replay's time. */
   readonly #problem: Editable<Problem> & { tiers: Editable<Tier>[] };
-  #level: Level | undefined;
+  #rate: Rate | undefined;
 
-  /** A tier with a count in `pinned` keeps it in every answer. */
+  /** A tier with a count in `pinned` keeps it in every answer. `floors` are the fewest that the evidence allows. */
   constructor(
     spec: Spec,
     estimate: Estimate,
     outlooks: readonly Outlook[],
     pinned: readonly (number | undefined)[],
+    floors: Counts,
     earlier: readonly Solved[],
   ) {
     const tiers = spec.tiers.map((tier, index) =>
@@ -62,6 +64,7 @@ export class Sizer {
     this.#target = estimate.target;
     this.#outlooks = outlooks;
     this.#earlier = earlier;
+    this.#floors = floors;
   }
 
   /** The questions to keep for later decisions: this one's, and the latest others. */
@@ -71,30 +74,42 @@ export class Sizer {
   }
 
   /** Each tier's work, in replicas: for its CPU, or for its workers if those are scarcer. */
-  loads(level: Level, counts: Counts): number[] {
-    const problem = this.#at(level);
+  loads(rate: Rate, counts: Counts): number[] {
+    const problem = this.#at(rate);
     const hasPools = problem.tiers.some(({ concurrency }) => concurrency !== undefined);
     return hasPools ? breakdown(problem, counts).map(({ load }) => load) : problem.tiers.map(tierLoad);
   }
 
-  time(level: Level, counts: Counts): Seconds {
-    return this.#stretched(endToEndTime(this.#at(level), counts), this.#stretch);
+  time(rate: Rate, counts: Counts): Seconds {
+    return this.#stretched(endToEndTime(this.#at(rate), counts), this.#stretch);
   }
 
-  meets(level: Level, counts: Counts): boolean {
-    return isEnough(this.#at(level), counts);
+  meets(rate: Rate, counts: Counts): boolean {
+    return isEnough(this.#at(rate), counts);
   }
 
   cost(counts: Counts): number {
     return this.#problem.tiers.reduce((sum, tier, index) => sum + tier.cost! * counts[index]!, 0);
   }
 
-  /** The cheapest counts that meet the SLA, within bounds that may be narrower than the spec's. */
-  cheapest(level: Level, within?: Bounds): Solution {
-    return this.#answer(within ? copy(this.#at(level), within) : this.#at(level));
+  /** The cheapest counts that meet the SLA by the model alone. */
+  optimum(rate: Rate): Solution {
+    return this.#answer(this.#at(rate));
   }
 
-  /** The same for these calls a second, whether or not the tiers' rates are known. */
+  /** The same at or above the floors, and within bounds that may be narrower than the spec's. */
+  cheapest(rate: Rate, within?: Bounds): Solution {
+    const problem = this.#at(rate);
+    const most = within?.most ?? problem.tiers.map(({ maxReplicas }) => maxReplicas!);
+    const least = problem.tiers.map(({ minReplicas }, index) =>
+      Math.max(within?.least?.[index] ?? minReplicas!, Math.min(this.#floors[index]!, most[index]!)),
+    );
+    const free = within ? undefined : this.optimum(rate);
+    if (free && (!free.feasible || free.replicas.every((count, index) => count >= least[index]!))) return free;
+    return this.#answer(copy(problem, { least, most }));
+  }
+
+  /** The optimum for these calls a second, whether or not the tiers' rates are known. */
   cheapestFor(calls: readonly number[]): Solution {
     const problem = this.#at('planned');
     const tiers = problem.tiers.map((tier, index) => {
@@ -115,8 +130,8 @@ export class Sizer {
   }
 
   /** The optimum's cost with fractional replicas: a lower bound that takes no search. The SLA must be within reach. */
-  fractionalCost(level: Level): number {
-    return fractionalCost(this.#at(level));
+  fractionalCost(rate: Rate): number {
+    return fractionalCost(this.#at(rate));
   }
 
   /** The time with its part in the tiers multiplied. */
@@ -126,23 +141,23 @@ export class Sizer {
   }
 
   /** Valid until the next call. */
-  #at(level: Level): Problem {
+  #at(rate: Rate): Problem {
     const problem = this.#problem;
-    if (level === this.#level) return problem;
-    this.#level = level;
-    const time = level === 'measured' ? this.#spec.sla.responseTime : this.#target;
+    if (rate === this.#rate) return problem;
+    this.#rate = rate;
+    const time = rate === 'measured' ? this.#spec.sla.responseTime : this.#target;
     problem.responseTime = this.#stretched(time, 1 / this.#stretch);
     for (let index = 0; index < problem.tiers.length; index++) {
-      problem.tiers[index]!.arrivalRate = rateAt(this.#outlooks[index]!, level);
+      problem.tiers[index]!.arrivalRate = rateAt(this.#outlooks[index]!, rate);
     }
     return problem;
   }
 }
 
-function rateAt(outlook: Outlook, level: Level): number {
-  if (level === 'measured') return outlook.measured;
-  if (level === 'needed') return outlook.needed;
-  return level === 'planned' ? outlook.planned : outlook.held;
+function rateAt(outlook: Outlook, rate: Rate): number {
+  if (rate === 'measured') return outlook.measured;
+  if (rate === 'needed') return outlook.needed;
+  return rate === 'planned' ? outlook.planned : outlook.held;
 }
 
 /** Every field is written out, since objects of one shape keep a replay quick. */

@@ -2,10 +2,10 @@
 import type { Seconds } from '../../api/duration.js';
 import type { Spec } from '../../api/spec.js';
 import type { TargetRef, Tier } from '../../api/tier.js';
+import type { Reading } from '../1-judge/reading.js';
 import type { Estimate } from '../2-estimate/estimate.js';
 import type { Forecast } from '../3-forecast/forecast.js';
 import { slide, type Peaks } from '../peaks.js';
-import type { Observation } from '../types.js';
 
 /** A tier's counts over the periods of its rate limits. The lowest are negated, so that they too are peaks. */
 export interface RecentCounts {
@@ -48,7 +48,7 @@ export interface Standing {
 
 export function standingsOf(
   spec: Spec,
-  observation: Observation,
+  reading: Reading,
   estimate: Estimate,
   forecast: Forecast,
   memories: readonly TierMemory[],
@@ -56,11 +56,11 @@ export function standingsOf(
 ): Standing[] {
   return spec.tiers.map((tier, index) => {
     const memory = recall(memories, tier.targetRef, index);
-    const { replicas, readyReplicas } = observation.tiers[index]!;
+    const { replicas, readyReplicas } = reading.tiers[index]!.workload;
     let lacks: Standing['lacks'];
     if (forecast.tiers[index]!.unknownFor !== undefined) lacks = 'MetricsUnavailable';
     else if (!estimate.demandKnown[index]) lacks = 'DemandUnknown';
-    const count = observation.applied ? (replicas ?? memory.desired) : (memory.desired ?? (lacks && replicas));
+    const count = reading.applied ? (replicas ?? memory.desired) : (memory.desired ?? (lacks && replicas));
     const current = withinBounds(tier, count ?? 0);
     const counted = count !== undefined;
     return {

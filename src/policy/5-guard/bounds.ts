@@ -1,7 +1,0 @@
-import type { Bound, Situation } from './guard.js';
-
-/** The solver keeps to `maxReplicas` by itself. This keeps the other guards' floors to it too. */
-export function bounds({ spec }: Situation, index: number): Bound {
-  const { maxReplicas } = spec.tiers[index]!;
-  return { heldBy: 'MaxReplicas', ceiling: maxReplicas, why: () => `maxReplicas is ${maxReplicas}` };
-}
