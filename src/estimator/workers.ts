@@ -22,8 +22,16 @@ interface Move {
   readonly misfit: number;
 }
 
-/** `typed` are the workers that a manifest gives, which come first among the sizes that fit. */
-export function findWorkers(all: readonly Series[], believed: Limits, typed: readonly (number | undefined)[]): Limits {
+/**
+ * `typed` are the workers that a manifest gives, which come first among the sizes that fit. A caller's own queue can be
+ * fitted to much the same rise as a callee's hidden one, by the choice of its wait, so it must fit better by `ownMargin`.
+ */
+export function findWorkers(
+  all: readonly Series[],
+  believed: Limits,
+  typed: readonly (number | undefined)[],
+  ownMargin: number = FOUND,
+): Limits {
   const misfitOf = misfitsOf(all);
   const scored = (limits: Limits): Move => ({
     limits,
@@ -61,8 +69,7 @@ export function findWorkers(all: readonly Series[], believed: Limits, typed: rea
     sized.sort((one, other) => one.limits[tier]!.workers - other.limits[tier]!.workers);
     const chosen =
       plain.find(({ misfit }) => misfit <= best + FOUND) ?? sized.find(({ misfit }) => misfit <= best + FOUND / 2)!;
-    // A caller's own queue can be fitted to much the same rise as a callee's hidden one, by the choice of its wait.
-    return { limits: chosen.limits, misfit: best + (chosen.limits[tier]!.hidden ? 0 : FOUND) };
+    return { limits: chosen.limits, misfit: best + (chosen.limits[tier]!.hidden ? 0 : ownMargin) };
   }
 
   /** Changes one tier at a time, first the one that explains most, so that a rise in a time is explained once. */

@@ -52,7 +52,8 @@ export function workersIn(model: Model, trace: Trace): (Workers | undefined)[] {
   if (points.length === 0) return [];
   const none = model.tiers.map(() => NO_LIMIT);
   const tiers = withWaits(model.tiers, waitsFor(model.tiers, points, none));
-  return findWorkers(seriesOf(tiers, points), none, []).map(({ workers, hidden }, index) => {
+  // Hours of history pin the waits down, so the best fit decides whose queue it is.
+  return findWorkers(seriesOf(tiers, points), none, [], 0).map(({ workers, hidden }, index) => {
     if (workers < Infinity && !hidden) return { workers, shownBy: 'ownTime' };
     const ceiling = ceilingOf(trace.tiers[index]!, trace);
     if (ceiling) return { workers: ceiling, shownBy: 'ceiling' };
