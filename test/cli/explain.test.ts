@@ -64,3 +64,13 @@ it.each([
 ])('says what is missing for %j', async (args, exit, words) => {
   expect(await tierscale(['explain', ...args])).toMatchObject({ status: exit, stderr: expect.stringContaining(words) });
 });
+
+it('does not say that the model wants a count which is below what it wants', async () => {
+  const resource = JSON.parse((await duringCollapse()).text);
+  const free = { heldBy: undefined, heldBecause: undefined, heldUntil: undefined, desiredReplicas: 5 };
+  resource.status.tiers = resource.status.tiers.map((tier, index) => ({ ...tier, ...free, modelReplicas: 5 + index }));
+  const { stdout } = await tierscale(['explain', '-f', '-', '-o', 'json'], JSON.stringify(resource));
+  const [same, more] = JSON.parse(stdout).tiers;
+  expect(same.why).toMatch(/^this is what the model wants/);
+  expect(more.why).toMatch(/^these counts already meet the SLA/);
+});

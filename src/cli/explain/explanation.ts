@@ -86,7 +86,9 @@ function tierExplanation({ heldBecause, heldUntil, memory: _memory, ...tier }: T
   const free =
     tier.desiredReplicas === undefined
       ? 'there is no decision for it'
-      : 'this is what the model wants for the load, with headroom';
+      : tier.desiredReplicas < (tier.modelReplicas ?? 0)
+        ? 'these counts already meet the SLA, though the cheapest that do have more in this tier'
+        : 'this is what the model wants for the load, with headroom';
   return {
     ...tier,
     serviceDemand: parseDuration(tier.serviceDemand ?? ''),
