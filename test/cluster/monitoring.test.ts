@@ -32,7 +32,7 @@ it('the alerts pass their promtool tests, which cover every one', async () => {
 it('/metrics passes promtool, and has data for every query of the dashboard and every metric of the alerts', async () => {
   const { prometheus } = world.stage;
   const operator = await world.stage.startOperator([], undefined, port);
-  const shop = await world.shop();
+  const shop = await world.shop({ replicas: optimumAt(MIDDLE) });
   await shop.apply({
     observedResponseTime: { query: '0.14' },
     errorRatio: { query: '0.001' },
